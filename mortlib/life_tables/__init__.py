@@ -1,0 +1,1 @@
+"""Life tables: the one routine that builds them, and the ways of getting its q."""

@@ -1,0 +1,15 @@
+"""The largest jobs that mortlib accepts. Each is far above real use, so that a slip is refused before it is run."""
+
+from mortlib.errors import DataError
+
+FILE_BYTES = 500_000_000  # as stored, and for a workbook also as unpacked
+ROWS = 10_000_000
+REPLICATES = 1_000_000
+STEPS = 10_000_000
+AGE = 150
+
+
+def refuse_above(limit: int, count: float, what: str, remedy: str) -> None:
+    """Raise if `count` of `what` is past its limit."""
+    if count > limit:
+        raise DataError(f"{count:,.0f} {what} is more than the limit of {limit:,}. {remedy}")

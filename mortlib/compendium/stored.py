@@ -1,0 +1,30 @@
+"""Notebooks as they are committed."""
+
+from nbformat import NotebookNode, from_dict
+
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def tidy(notebook: NotebookNode) -> NotebookNode:
+    """Drop, in place, all that varies from run to run or machine to machine: timings, versions, paths and ids."""
+    notebook.metadata = from_dict(
+        {"kernelspec": KERNEL, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
+    )
+    for place, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{place}"
+        tags = cell.metadata.get("tags")
+        cell.metadata = from_dict({"tags": tags} if tags else {})
+        if cell.cell_type == "code":
+            cell.outputs = _joined_streams(cell.outputs)
+    return notebook
+
+
+def _joined_streams(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    # Where a kernel splits printed text into messages depends on timing.
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        if output.output_type == "stream" and joined and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined

@@ -1,0 +1,72 @@
+"""Figures in one colour-blind-safe style. The modules of this package draw each subject's charts."""
+
+import io
+from typing import Any
+
+import matplotlib
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+# Okabe and Ito's palette. Lines differ in their dashes too, so that colour is never the only sign.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+)
+GREY = "#666666"
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
+DIVERGING = "RdBu_r"
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS, linestyle=DASHES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 11,
+    "grid.color": "#e6e6e6",
+    "font.size": 10.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+    "lines.markersize": 4.5,
+}
+
+
+def panels(rows: int, columns: int, *, size: tuple[float, float] | None = None, **shared: Any) -> tuple[Figure, Any]:
+    """A figure and its array of axes. `shared` takes Matplotlib's `sharex` and `sharey`."""
+    matplotlib.rcParams.update(_STYLE)
+    figure = Figure(figsize=size or (8.4, 0.8 + 2.7 * rows), dpi=100, layout="constrained")
+    return figure, figure.subplots(rows, columns, **shared)
+
+
+def axes(xlabel: str, ylabel: str, *, log: bool = False, title: str = "") -> tuple[Figure, Axes]:
+    """A figure with one labelled pair of axes; `log` makes the vertical one logarithmic."""
+    figure, ax = panels(1, 1, size=(7.2, 4.2))
+    ax.set(xlabel=xlabel, ylabel=ylabel, title=title, yscale="log" if log else "linear")
+    return figure, ax
+
+
+def plain(text: object) -> str:
+    """A user's text as a label: drawn as it is, not parsed as mathematics, and not hidden from a legend."""
+    label = str(text).replace("$", r"\$")
+    return f" {label}" if label.startswith("_") else label
+
+
+def mark_simulated(figure: Figure) -> None:
+    """Say on the figure itself that it shows no real data."""
+    figure.suptitle("SIMULATED DATA", x=0.99, ha="right", color=VERMILION, fontweight="bold", fontsize=10)
+
+
+def png(figure: Figure) -> bytes:
+    """The figure as a PNG of 256 colours, a third of the usual size."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=110)
+    picture = Image.open(full).convert("RGB")
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "PNG", optimize=True)
+    return small.getvalue()

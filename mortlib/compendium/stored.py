@@ -14,6 +14,8 @@ def tidy(notebook: NotebookNode) -> NotebookNode:
         cell.id = f"cell-{place}"
         tags = cell.metadata.get("tags")
         cell.metadata = from_dict({"tags": tags} if tags else {})
+        if tags and "solution" in tags:  # JupyterLab shows it folded
+            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
         if cell.cell_type == "code":
             cell.outputs = _joined_streams(cell.outputs)
     return notebook

@@ -1,0 +1,143 @@
+import pandas as pd
+import pytest
+
+from mortlib import DataError, plots
+from mortlib.compendium import real_data, scorecard
+from mortlib.compendium.ledger import Ledger
+from mortlib.compendium.published import read_paper
+from mortlib.notebook import Lesson, check, fingerprint, show
+
+NOTES = """
+[claims.grows]
+says = "Roots grow."
+test = "The second is the larger."
+
+[[exceptions]]
+table = "table1"
+verdict = "explained"
+reason = "A misprint."
+shown_in = "Where we differ"
+bounds = { "3, root" = "0.01" }
+"""
+
+
+@pytest.fixture
+def folder(toy):
+    (toy / "data/published/roots/paper.toml").write_text(NOTES)
+    return toy / "data/published/roots"
+
+
+def roots(two, three):
+    return pd.DataFrame({"root": [two, three]}, index=[2, 3])
+
+
+@pytest.mark.parametrize(
+    ("computed", "verdicts"),
+    [
+        (roots(1.4142, 1.7321), ["match", "match"]),
+        (roots(1.4146, 1.74), ["differs", "explained"]),
+        (roots(1.4142, 1.75), ["match", "differs"]),  # a listed exception that leaves its bound
+        (roots(None, 1.7321), ["differs", "match"]),  # a cell never computed
+    ],
+)
+def test_verdicts(folder, computed, verdicts):
+    ledger = Ledger(read_paper(folder))
+    ledger.compare("table1", computed)
+    assert list(ledger.frame().query("table == 'table1'")["verdict"]) == verdicts
+
+
+@pytest.mark.parametrize(
+    ("holds", "verdict", "computed"), [(True, "match", "holds: 2"), (False, "differs", "fails: 2")]
+)
+def test_a_claim_is_judged_by_its_test(folder, holds, verdict, computed):
+    ledger = Ledger(read_paper(folder))
+    ledger.claim("grows", holds, 2)
+    row = ledger.rows["claims", "grows"]
+    assert (row.verdict, row.computed) == (verdict, computed)
+    assert "The second is the larger." in row.reason
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("3, root", "4, root", "not a printed cell"),
+        ("explained", "match", "'explained' or 'open'"),
+        ("says", "sys", "sys"),
+    ],
+)
+def test_a_faulty_exception_list_is_refused(folder, old, new, message):
+    (folder / "paper.toml").write_text(NOTES.replace(old, new))
+    with pytest.raises(DataError, match=message):
+        read_paper(folder)
+
+
+def test_the_stand_in_earns_no_verdict_and_is_announced(folder, toy, capsys):
+    lesson = Lesson("roots", data="sweden")
+    lesson.compare("table1", roots(1.4142, 1.7321))
+    lesson.claim("grows", True, 2)
+    lesson.compare("table1", roots(1.4142, None), needs_data=False)
+    lesson.quote(1, "2")
+    lesson.verdict()
+    assert list(scorecard.collect(toy, toy / "build")["verdict"]) == ["match", "unchecked", "unchecked"]
+    assert "SIMULATED DATA" in capsys.readouterr().out
+
+    figure, _ = plots.axes("x", "y")
+    lesson.figure(figure, "empty", "Nothing.")
+    assert figure.get_suptitle() == "SIMULATED DATA"
+
+
+def test_changed_parameters_record_no_verdict(folder, toy):
+    lesson = Lesson("roots", standard=False)
+    lesson.compare("table1", roots(1.4142, 1.7321))
+    lesson.verdict()
+    assert not (toy / "build/ledger/roots.csv").exists()
+
+
+def test_prose_is_held_to_the_run():
+    lesson = Lesson("any")
+    with pytest.raises(AssertionError, match="says 0.66"):
+        lesson.quote(2 / 3, "0.66")
+    with pytest.raises(AssertionError, match="it rises"):
+        lesson.expect(False, "it rises")
+
+
+def test_the_scorecard_counts_and_names_a_failing_claim(folder, toy):
+    failing = '[[exceptions]]\ntable="claims"\nverdict="open"\nreason="R."\nshown_in="S"\nbounds={grows="0..1"}'
+    (folder / "paper.toml").write_text(NOTES + failing)
+    ledger = Ledger(read_paper(folder))
+    ledger.compare("table1", roots(1.4142, 1.74))
+    ledger.claim("grows", False, 0.5)
+    card = scorecard.scorecard(ledger.frame())
+    assert list(card.loc["roots"]) == [3, 1, 1, 1, 0, 0, "reproduced, but 1 claim fails"]
+    groups = scorecard.exceptions(toy, ledger.frame())
+    assert [(heading["reason"], list(cells.index)) for heading, cells in groups] == [
+        ("A misprint.", ["3, root"]),
+        ("R.", ["grows"]),
+    ]
+
+
+def test_a_users_own_hmd_download_is_found_and_is_not_taken_for_the_pinned_one(toy, monkeypatch):
+    assert real_data.locate("sweden") is None
+    (toy / "mine/sweden").mkdir(parents=True)
+    for name in ("Deaths_1x1.txt", "Exposures_1x1.txt"):
+        (toy / "mine/sweden" / name).write_text("another release")
+    monkeypatch.setenv("MORTLIB_DATA", "mine")
+    monkeypatch.chdir(toy / "notebooks")
+    source = real_data.locate("sweden")
+    assert source.paths["SWE.Deaths_1x1.txt"] == toy / "mine/sweden/Deaths_1x1.txt"
+    assert not source.pinned
+
+
+def test_a_wrong_answer_fails_its_self_check():
+    with pytest.raises(AssertionError, match="3 significant figures"):
+        check(0.501, fingerprint(0.5))
+    with pytest.raises(AssertionError):
+        check(3, lambda answer: answer < 2)
+
+
+def test_a_users_text_stays_text_in_a_table(monkeypatch):
+    shown = []
+    monkeypatch.setattr("mortlib.notebook.display.display", lambda content, raw: shown.append(content["text/html"]))
+    show(pd.DataFrame({"<i>": ["<script>"]}, index=pd.Index(["<b>"], name="<u>")), caption="<hr>")
+    assert "&lt;script&gt;" in shown[0]
+    assert not any(tag in shown[0] for tag in ("<script>", "<i>", "<b>", "<u>", "<hr>"))

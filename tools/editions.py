@@ -1,0 +1,41 @@
+"""One notebook, two editions: the students' without solutions, and the book's with them folded.
+
+An exercise's cells are tagged `answer` (where the student writes), `solution` and `self-check`.
+"""
+
+from copy import deepcopy
+from itertools import groupby
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+
+def tagged(cell: NotebookNode, *tags: str) -> bool:
+    return any(tag in cell.metadata.get("tags", []) for tag in tags)
+
+
+def for_students(notebook: NotebookNode) -> NotebookNode:
+    """The notebook with no solutions and no outputs."""
+    edition = deepcopy(notebook)
+    edition.cells = [cell for cell in edition.cells if not tagged(cell, "solution")]
+    for cell in edition.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return edition
+
+
+def for_book(notebook: NotebookNode, downloads: str) -> NotebookNode:
+    """The notebook for reading: `downloads` under its title, and each solution folded."""
+    edition = deepcopy(notebook)
+    title, _, opening = edition.cells[0].source.partition("\n")
+    edition.cells[0].source = f"{title}\n\n{downloads}\n\n{opening}"
+    cells = []
+    read = (cell for cell in edition.cells if not tagged(cell, "answer", "self-check"))
+    for solution, run in groupby(read, lambda cell: tagged(cell, "solution")):
+        if solution:
+            opener = new_markdown_cell('<details class="solution"><summary>Worked solution</summary>')
+            cells += [opener, *run, new_markdown_cell("</details>")]
+        else:
+            cells += run
+    edition.cells = cells
+    return edition

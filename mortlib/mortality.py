@@ -1,24 +1,180 @@
 """Deaths and exposures, by age and calendar year."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from mortlib import limits
+from mortlib.errors import DataError
 
-@dataclass(frozen=True, eq=False)
+NO_YEAR = 0
+SEXES = ("female", "male", "total")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class MortalityData:
-    """Deaths and central exposures (person-years), as age × year tables."""
+    """Deaths and central exposures (person-years), as age × year tables. NaN marks a missing cell.
+
+    Args:
+        deaths: A DataFrame with whole ages as its index and years as its columns. For data with no year, a Series by
+            age, which becomes one column labelled 0. It is copied, and both axes are sorted.
+        exposures: Years lived, at the same ages and in the same years. From lives at the start of the year (initial
+            exposure), take off half the deaths first.
+        label: What to call the population.
+        open_age: The last age, if it stands for that age and over.
+        sex: "female", "male" or "total", if known. It chooses the rule for infants in a life table.
+        notes: How a reader understood its file, for `summary`.
+
+    >>> import pandas as pd
+    >>> import mortlib as ml
+    >>> deaths = pd.DataFrame({2020: [3, 5], 2021: [2, 6]}, index=[60, 61])
+    >>> ml.MortalityData(deaths, 100 * deaths, label="My fund").select(years=[2021])
+    <MortalityData 'My fund': ages 60-61, years 2021, central exposure>
+    """
 
     deaths: pd.DataFrame
     exposures: pd.DataFrame
     label: str = ""
     open_age: int | None = None
+    _: KW_ONLY
+    sex: str | None = None
+    notes: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        deaths, exposures = _surface(self.deaths, "deaths"), _surface(self.exposures, "exposures")
+        for ours, theirs in zip(deaths.axes, exposures.axes, strict=True):
+            if not ours.equals(theirs):
+                odd = spans(ours.symmetric_difference(theirs))
+                raise DataError(f"Only one of deaths and exposures has {ours.name} {odd}. Give both the same labels.")
+        if self.open_age is not None and self.open_age != deaths.index[-1]:
+            raise DataError(f"open_age is {self.open_age!r}, but only the last age, {deaths.index[-1]}, can be open.")
+        if self.sex is not None:
+            check_sex(self.sex)
+        object.__setattr__(self, "deaths", deaths)
+        object.__setattr__(self, "exposures", exposures)
+        object.__setattr__(self, "label", str(self.label))
+
+    def __repr__(self) -> str:
+        label = f" {self.label!r}" if self.label else ""
+        return f"<MortalityData{label}: ages {self._ages()}, years {self._years()}, central exposure>"
 
     def select(self, ages: Iterable[int] | None = None, years: Iterable[int] | None = None) -> "MortalityData":
-        rows = self.deaths.index if ages is None else list(ages)
-        columns = self.deaths.columns if years is None else list(years)
+        """Keep some ages and years. Ages above those kept are left out, not pooled.
+
+        Args:
+            ages: The ages to keep, such as `range(101)`. All of them by default.
+            years: The years to keep. All of them by default.
+
+        Returns:
+            The smaller `MortalityData`. Asking for an age or year that is not there is an error.
+        """
+        rows, columns = _chosen(self.deaths.index, ages), _chosen(self.deaths.columns, years)
         open_age = self.open_age if self.open_age in rows else None
         return replace(
             self, deaths=self.deaths.loc[rows, columns], exposures=self.exposures.loc[rows, columns], open_age=open_age
         )
+
+    def summary(self) -> pd.DataFrame:
+        """What the data holds, and how its file was read. Check it before you trust a result.
+
+        Returns:
+            A table of text, with one column, "understood".
+        """
+        deaths, exposures = self.deaths.to_numpy(), self.exposures.to_numpy()
+        known = ~np.isnan(deaths + exposures)
+        died, lived = deaths[known].sum(), exposures[known].sum()
+        facts = {
+            "population": self.label or "not named",
+            **self.notes,
+            "ages": self._ages(),
+            "years": self._years(),
+            "deaths": f"{died:,.0f}",
+            "central exposure": f"{lived:,.0f} person-years",
+            "crude death rate": f"{1000 * died / lived:.2f} per 1,000" if lived else "none",
+            "cells": f"{deaths.size:,}, of which {(~known).sum():,} missing, "
+            f"{(exposures[known] == 0).sum():,} with no exposure, {(deaths[known] == 0).sum():,} with no deaths",
+        }
+        return pd.Series(facts, name="understood").to_frame()
+
+    def _ages(self) -> str:
+        return spans(self.deaths.index) + ("" if self.open_age is None else "+")
+
+    def _years(self) -> str:
+        return "not stated" if list(self.deaths.columns) == [NO_YEAR] else spans(self.deaths.columns)
+
+
+def check_sex(sex: object) -> None:
+    if not isinstance(sex, str) or sex not in SEXES:
+        raise DataError(f'sex={sex!r} is not known. Give "female", "male" or "total".')
+
+
+def spans(values: Iterable[Any]) -> str:
+    """Whole numbers in short.
+
+    >>> spans([1, 2, 3, 7])
+    '1-3, 7'
+    """
+    ordered = np.unique(list(values))
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ", ".join(texts if len(texts) <= 6 else [*texts[:4], "…", texts[-1]])
+
+
+def _surface(table: Any, what: str) -> pd.DataFrame:
+    if isinstance(table, pd.Series):
+        table = table.to_frame(NO_YEAR)
+    if not isinstance(table, pd.DataFrame) or table.empty:
+        raise DataError(f"{what} must be a DataFrame (age × year) or a Series (by age), with at least one cell.")
+    if str(table.index.name).lower() == "year" or str(table.columns.name).lower() == "age":
+        raise DataError(f"{what} has years down and ages across. Transpose it.")
+    ages, years = _axis(table.index, "age", what, limits.AGE), _axis(table.columns, "year", what, 9999)
+    try:
+        if any(dtype.kind not in "iufO" for dtype in table.dtypes):
+            raise TypeError
+        if any(dtype.kind == "O" for dtype in table.dtypes):
+            table = table.astype(object).where(table.notna(), np.nan)
+            if any(isinstance(value, str) for value in table.to_numpy().flat):
+                raise TypeError
+        values = table.astype(float).to_numpy(copy=True)
+    except (TypeError, ValueError):
+        raise DataError(f"{what} must hold numbers only, with NaN for a missing cell.") from None
+    if (bad := np.argwhere((values < 0) | np.isinf(values))).size:
+        row, column = bad[0]
+        raise DataError(
+            f"{what} at age {ages[row]} in year {years[column]} is {values[row, column]:g}. "
+            "It must be finite and not negative; use NaN for a missing cell."
+        )
+    return pd.DataFrame(values, index=ages, columns=years).sort_index().sort_index(axis="columns")
+
+
+def _axis(labels: pd.Index, name: str, what: str, highest: int) -> pd.Index:
+    values = pd.to_numeric(pd.Series([str(label) for label in labels]), errors="coerce").to_numpy(dtype=float)
+    if (bad := ~((values >= 0) & (values <= highest) & (values == np.floor(values)))).any():
+        raise DataError(
+            f"{what} has the {name} {str(labels[bad.argmax()])!r}. Each must be a whole number up to "
+            f"{highest}, with ages down and years across. Give an open group by its first age, and as open_age."
+        )
+    axis = pd.Index(values.astype(np.int64), name=name)
+    if axis.has_duplicates:
+        raise DataError(f"{what} has {name} {axis[axis.duplicated()][0]} twice. Add the two up, or keep one.")
+    return axis
+
+
+def _chosen(axis: pd.Index, wanted: Any) -> pd.Index:
+    if wanted is None:
+        return axis
+    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+        raise DataError(f"{axis.name}s must be a list or a range, such as [{axis[0]}], not {wanted!r}.")
+    held = "no years" if axis.name == "year" and list(axis) == [NO_YEAR] else f"{axis.name}s {spans(axis)}"
+    kept = []
+    for value in wanted:
+        if not isinstance(value, int | float | np.number) or value not in axis:
+            shown = repr(value) if isinstance(value, str) else value
+            raise DataError(f"There is no {axis.name} {shown} in the data, which has {held}. Select among those.")
+        kept.append(value)
+    if not kept:
+        raise DataError(f"No {axis.name}s were selected. The data has {held}.")
+    return axis[axis.isin(kept)]

@@ -1,0 +1,102 @@
+"""Read whole columns of cells as numbers, counts, ages, years or dates.
+
+Each function takes a `Column`, returns arrays of the same length, and raises `DataError` naming the first bad cell.
+A reader passes on the user's `decimal`, `dayfirst` and `latest_year`, because the messages here name them.
+
+>>> from mortlib.files.opening import find_table
+>>> table = find_table(b"age;deaths\\n99;1.234\\n100+;12,5", {"age": [], "deaths": []}, [["age", "deaths"]])
+>>> counts(table["deaths"]).tolist(), [part.tolist() for part in ages(table["age"])]
+([1234.0, 12.5], [[99, 100], [False, True]])
+"""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mortlib import limits
+from mortlib.files.dates import dates
+from mortlib.files.grid import Column
+from mortlib.files.numerals import counts, missing, numbers, plain_digits
+
+__all__ = ["age_of", "ages", "counts", "dates", "missing", "numbers", "year_of", "years"]
+
+_UNIT = r"(?: ?(?:years?(?: old)?|yrs?|y|let|jahre?|ans?))?"
+_OVER = r"\+|plus|(?:and|or|&) (?:over|older|above|more|up)|a v[ií]ce?|a star[sš][ií]|und (?:mehr|älter)|(?:et|ou) plus"
+_CLOSED = re.compile(rf"(?:aged? ?|[xy])?(\d{{1,3}}){_UNIT}", re.ASCII)
+_OPEN = re.compile(rf"(?:aged? ?|y)?(\d{{1,3}}){_UNIT} ?(?:{_OVER}){_UNIT}|(?:>=|≥|y_ge) ?(\d{{1,3}}){_UNIT}", re.ASCII)
+_INFANT = re.compile(rf"(?:< ?|under |less than |y_lt)(?:1|one){_UNIT}")
+_GROUP = re.compile(rf"(?:aged? ?|y)?\d+ ?(?:-|–|—|to|\.\.) ?\d+{_UNIT}")
+_WHOLE = re.compile(r"\d{1,4}(?:[.,]\d*)?(?:e[-+]?\d\d?)?", re.ASCII)
+_YEAR = re.compile(r"[xy]?([12])[ ,.']?(\d{3})(?:[.,]0+)?", re.ASCII)
+
+
+def age_of(text: str) -> tuple[int, bool] | None:
+    """A single year of age and whether it is an open group, or None if the text is neither.
+
+    >>> age_of("65"), age_of("100 and over"), age_of("1-4")
+    ((65, False), (100, True), None)
+    """
+    text = _plain(text)
+    if found := _OPEN.fullmatch(text):
+        return int(found[1] or found[2]), True
+    if found := _CLOSED.fullmatch(text):
+        return int(found[1]), False
+    age = 0 if _INFANT.fullmatch(text) else _whole(text)
+    return None if age is None else (age, False)
+
+
+def year_of(text: str) -> int | None:
+    """A calendar year from 1000 to 2999, or None if the text is not one."""
+    text = _plain(text)
+    year = int(found[1] + found[2]) if (found := _YEAR.fullmatch(text)) else _whole(text)
+    return year if year is not None and 1000 <= year < 3000 else None
+
+
+def ages(column: Column) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """Read single years of age, and which of them are open groups such as "100+". Grouped ages are refused."""
+
+    def read(text: str) -> tuple[int, bool] | str:
+        if (age := age_of(text)) is not None:
+            return age if age[0] <= limits.AGE else f"is past the highest age, {limits.AGE}. Correct or remove it."
+        if _GROUP.fullmatch(_plain(text)):
+            return "is a group of ages. Single years of age are needed."
+        return 'is not an age. Write completed years, such as 65, and "100+" for an open group.'
+
+    pairs = _each_distinct(column, read).reshape(-1, 2)
+    return pairs[:, 0], pairs[:, 1].astype(bool)
+
+
+def years(column: Column) -> NDArray[np.int64]:
+    """Read single calendar years."""
+
+    def read(text: str) -> int | str:
+        if re.fullmatch(r"\d{4} ?[-–/] ?(\d\d|\d{4})", text):
+            return "is a group of years. Single calendar years are needed."
+        return year_of(text) or "is not a calendar year. Write it with four digits."
+
+    return _each_distinct(column, read)
+
+
+def _each_distinct(column: Column, read: Callable[[str], object]) -> NDArray[np.int64]:
+    """Apply `read` once to each different text. It returns the value, or a string that says what is wrong."""
+    codes, texts = pd.factorize(column.texts)
+    values = []
+    for code, text in enumerate(texts):
+        if isinstance(value := read(text), str):
+            column.refuse(codes == code, value)
+        values.append(value)
+    return np.array(values, dtype=np.int64)[codes]
+
+
+def _plain(text: str) -> str:
+    return " ".join(plain_digits(text).lower().split())
+
+
+def _whole(text: str) -> int | None:
+    """A whole number that a program wrote as 65.0 or 6.5e1."""
+    if _WHOLE.fullmatch(text) and (value := float(text.replace(",", "."))).is_integer():
+        return int(value)
+    return None

@@ -1,0 +1,130 @@
+"""Read a column of dates. The order of day and month is settled by the file's own evidence, or not at all."""
+
+import datetime
+import re
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mortlib.errors import DataError
+from mortlib.files.grid import Column
+from mortlib.files.numerals import MISSING, plain_digits
+
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH = {name[:n]: number for number, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, 9)}
+_TIME = r"(?:(?:t|,? +|:)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?)?"
+_GAP, _DAY, _YEAR = r"(?: ?[-/.] ?| )", r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<year>\d{4}|\d\d)"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_EITHER_WAY = re.compile(rf"(\d\d?){_GAP}(\d\d?){_GAP}(\d{{4}}|\d\d)\.?{_TIME}", re.ASCII)
+_ONE_WAY = [
+    re.compile(pattern + _TIME, re.ASCII)
+    for pattern in (
+        rf"(?P<year>\d{{4}}){_GAP}(?P<month>\d\d?|[a-z]+){_GAP}{_DAY}\.?",
+        r"(?P<year>1[6-9]\d\d|2[01]\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:\.0)?",
+        rf"{_WEEKDAY}{_DAY}[-/. ]*(?P<month>[a-z]+)[-/., ]*{_YEAR}",
+        rf"{_WEEKDAY}(?P<month>[a-z]+)[-/. ]*{_DAY}[-/., ]+{_YEAR}",
+    )
+]
+_SERIAL = re.compile(r"([1-9]\d{0,4})(?:[.,](?!\d{3}$)\d+)?", re.ASCII)
+
+
+def dates(column: Column, dayfirst: bool | None = None, latest_year: int | None = None) -> NDArray[np.datetime64]:
+    """Read dates as `datetime64[D]`, with NaT for a missing cell. A time of day is ignored.
+
+    Args:
+        column: The cells: 1950-04-03, 19500403, 3.4.1950, 04/03/1950, 3 Apr 1950, April 3, 1950, or Excel's own.
+        dayfirst: The user's word on 03/04/1950. Without it, the other cells and the peers settle it, or it is refused.
+        latest_year: The user's word on two-digit years: each is the last such year up to this one.
+    """
+    if not isinstance(dayfirst, bool | np.bool_ | None):
+        raise DataError(f"dayfirst={dayfirst!r} is not known. Give True or False.")
+    if latest_year is not None and not (isinstance(latest_year, Integral) and 1000 <= latest_year <= 9999):
+        raise DataError(f"latest_year={latest_year!r} is not a year. Give four digits, such as 2025.")
+    codes, texts = _distinct(column)
+    firsts = column.take(np.unique(codes, return_index=True)[1])
+    _check_not_years(firsts, texts)
+    _check_not_half_converted(firsts, texts)
+    if dayfirst is None:
+        dayfirst = _settle(firsts, texts)
+    days = [_date(firsts, index, text, dayfirst, latest_year) for index, text in enumerate(texts)]
+    return np.array(days, dtype="datetime64[D]")[codes]
+
+
+def _distinct(column: Column) -> tuple[NDArray[np.intp], list[str]]:
+    """A million lives have only some thousands of different dates, so each is read once."""
+    codes, texts = pd.factorize(column.texts)
+    return codes, ["" if text in MISSING else plain_digits(text).lower() for text in texts]
+
+
+def _pairs(texts: list[str]) -> dict[int, tuple[int, int]]:
+    return {i: (int(found[1]), int(found[2])) for i, text in enumerate(texts) if (found := _EITHER_WAY.fullmatch(text))}
+
+
+def _settle(column: Column, texts: list[str]) -> bool:
+    """Whether the day comes first."""
+    own = _pairs(texts)
+    unequal = [index for index, (first, second) in own.items() if first != second]
+    if not unequal:
+        return True
+    pairs = list(own.values())
+    for peer in column.peers:
+        if any(_EITHER_WAY.fullmatch(text) for text in peer.texts[:1000]):
+            pairs += _pairs(_distinct(peer)[1]).values()
+    day_first = any(second <= 12 < first <= 31 for first, second in pairs)
+    month_first = any(first <= 12 < second <= 31 for first, second in pairs)
+    doubtful = [index for index in unequal if max(own[index]) <= 12]
+    if doubtful and day_first == month_first:
+        why = "the file has dates both ways round" if day_first else "no date in the file shows which comes first"
+        column.fail(doubtful[0], f"is ambiguous: {why}. Give dayfirst=True for day/month, or False for month/day.")
+    return sum(first > 12 for first, _ in own.values()) > sum(second > 12 for _, second in own.values()) or (
+        day_first and not month_first
+    )
+
+
+def _check_not_years(column: Column, texts: list[str]) -> None:
+    """Excel's day 1950 fell in 1905. Bare numbers are taken as its days only if they cannot be years or ages."""
+    serials = {index: int(found[1]) for index, text in enumerate(texts) if (found := _SERIAL.fullmatch(text))}
+    suspect = [index for index, serial in serials.items() if serial <= 150 or 1800 <= serial <= 2200]
+    if len(suspect) > len(serials) / 2:
+        column.fail(suspect[0], "looks like a year or an age, not a date. Write whole dates, such as 1950-04-03.")
+
+
+def _check_not_half_converted(column: Column, texts: list[str]) -> None:
+    """A spreadsheet set for the other order turns 03/04 into the wrong date, and leaves 13/04 as text."""
+    stored = [text for text, kept in zip(texts, column.stored, strict=True) if kept and text[4:5] == "-"]
+    if stored and all(text[8:10] <= "12" for text in stored) and any(text[8:10] != text[5:7] for text in stored):
+        typed = _pairs(texts)
+        if typed and all(max(pair) > 12 for pair in typed.values()):
+            column.fail(
+                next(iter(typed)),
+                "is text, among true dates whose days are all 12 or less: the spreadsheet may have swapped their days "
+                "and months. Give the original text file, or make every cell a true date.",
+            )
+
+
+def _date(column: Column, index: int, text: str, dayfirst: bool, latest_year: int | None) -> datetime.date | None:
+    if not text:
+        return None
+    if found := _EITHER_WAY.fullmatch(text):
+        day, month, year = found.group(1, 2, 3) if dayfirst else found.group(2, 1, 3)
+    elif found := next(filter(None, (pattern.fullmatch(text) for pattern in _ONE_WAY)), None):
+        day, month, year = found.group("day", "month", "year")
+    elif found := _SERIAL.fullmatch(text):
+        serial = int(found[1])
+        # Excel counts a 29 February 1900 that never was.
+        start = datetime.date(1904, 1, 1) if column.grid.from_1904 else datetime.date(1899, 12, 30 + (serial < 60))
+        return start + datetime.timedelta(serial)
+    else:
+        column.fail(index, "is not a date. Write it as 1950-04-03, or leave the cell empty.")
+    full_year = int(year)
+    if len(year) == 2:
+        if latest_year is None:
+            column.fail(index, "has a two-digit year. Give latest_year=, the last year that it can mean, such as 2025.")
+        full_year = latest_year - (latest_year - full_year) % 100
+    try:
+        return datetime.date(full_year, int(month) if month.isdigit() else _MONTH[month], int(day))
+    except (KeyError, ValueError):
+        order = f" with the {'day' if dayfirst else 'month'} first (see dayfirst=)" if found.re is _EITHER_WAY else ""
+        column.fail(index, f"is not a date in the calendar{order}. Correct it.")

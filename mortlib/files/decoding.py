@@ -1,0 +1,115 @@
+"""From bytes to text."""
+
+import codecs
+import re
+import unicodedata
+import warnings
+
+from mortlib.errors import DataError, DataWarning
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The accented letters of each language that a code page serves. Text is in the code page that makes it one language.
+_ALPHABETS = {
+    "cp1252": (
+        "àâæçéèêëîïôœùûüÿ",
+        "äöüßé",
+        "áéíñóúü",
+        "áàâãçéêíóôõú",
+        "àèéìòù",
+        "åäöæøé",
+        "áæðéíóöúýþ",
+        "àçèéíïòóúü",
+    ),
+    "cp1250": ("áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
+}
+# Spellings that are usual in one code page, and all but impossible as the other one reads the same bytes.
+_SPELLINGS = {
+    "cp1252": r"è(?:s\b|[cdgmqrtv]u?es?\b)|[aeiou]ñ[aeiou]|[bdfhjklmnrst]ø[bdjlmnrsy]|[àì]\b(?<!\b.)|[ãõ][eo]|\b£\d",
+    "cp1250": r"\bč[aeiíl]|č[kntí]|[bdmnptv]ě[a-z]|ř[aeií]|ů\b|[a-z][łąśż]|[łąśż][a-z]|ő|ić\b",
+}
+_SAMPLE = 1 << 20
+
+
+def decode(content: bytes, name: str, encoding: str | None) -> str:
+    """The text of a file, with "\\n" line ends and composed accents. A byte-order mark outranks `encoding`."""
+    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    codec = marked or encoding or _wide_codec(content)
+    if not codec and len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:4096])) > 2:
+        raise DataError(f"{name} is neither text nor an Excel workbook. Save it as CSV or .xlsx.")
+    try:
+        text = content.decode(codec or "utf-8")
+    except UnicodeDecodeError as error:
+        if codec or _partly_utf8(content):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise DataError(
+                f"{name}, row {line}: the text is not valid {codec or 'utf-8'}. "
+                'Save the file again as UTF-8, or name its encoding, as in encoding="cp1252".'
+            ) from None
+        text = content.decode(_code_page(content, name), errors="replace")
+    except (LookupError, TypeError, ValueError):
+        raise DataError(f'encoding={encoding!r} is not known. Try "utf-8", "cp1250" or "cp1252".') from None
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return tidy(text.rstrip("\x1a"))
+
+
+def tidy(text: str) -> str:
+    """Compose accents, and take out the characters that no one can see."""
+    for invisible in "\x00\ufeff\u200b\u200e\u200f":
+        text = text.replace(invisible, "")
+    return unicodedata.normalize("NFC", text)
+
+
+def _wide_codec(content: bytes) -> str | None:
+    """UTF-16 without its mark shows as a zero in every other byte."""
+    head = content[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _partly_utf8(content: bytes) -> bool:
+    text = content[:_SAMPLE].decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= max(broken, 1)
+
+
+def _code_page(content: bytes, name: str) -> str:
+    """Choose between the Western and the Central European code page, and warn if the text does not settle it."""
+    start = re.search(rb"[\x80-\xff]", content)
+    first = max(0, start.start() - 40) if start else 0
+    words = set(re.findall(rb"[\w\x80-\xff]+", content[first : first + _SAMPLE]))
+    accented = sorted(word for word in words if not word.isascii())
+    readings = {page: b" ".join(accented).decode(page, errors="replace") for page in _ALPHABETS}
+    if len(set(readings.values())) == 1:
+        return "cp1252"
+    scores = {page: _plausibility(text.lower(), page) for page, text in readings.items()}
+    best, other = sorted(scores, key=lambda page: scores[page], reverse=True)
+    if scores[best] == scores[other] or scores[best][0] < 0:
+        ours, theirs = next(
+            pair
+            for pair in zip(readings[best].split(" "), readings[other].split(" "), strict=True)
+            if len(set(pair)) > 1
+        )
+        warnings.warn(
+            f'{name} does not say how its letters are encoded. It was read as {best}, which gives "{ours[:40]}"; '
+            f'{other} gives "{theirs[:40]}". Numbers are not affected. Settle it with encoding="{other}" or another.',
+            DataWarning,
+            stacklevel=2,
+        )
+    return best
+
+
+def _plausibility(text: str, page: str) -> tuple[int, int]:
+    """Minus the count of letters foreign to the likeliest language; then the count of typical spellings."""
+    inside_words = re.findall(r"(?<=[a-z])[^\x00-\x7f’–—\xa0]+(?=[a-z])", text)
+    letters = {sign for sign in text if not sign.isascii() and (sign.isalpha() or sign == "\ufffd")}
+    letters.update(*inside_words)
+    foreign = min(len(letters - set(alphabet)) for alphabet in _ALPHABETS[page])
+    return -foreign, len(re.findall(_SPELLINGS[page], text))

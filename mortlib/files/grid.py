@@ -1,0 +1,127 @@
+"""A file as a rectangle of text cells, and a run of those cells that knows where it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mortlib import limits
+from mortlib.errors import DataError
+
+WHITESPACE = " "
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One text file or one sheet. Empty rows are kept, so `cells[i]` is row i + 1 as a spreadsheet shows it.
+
+    Attributes:
+        name: The file, and the sheet if there are several, for messages.
+        cells: Trimmed `str`, "" where empty. A workbook's numbers read "12" or "0.5", its dates "1950-04-03".
+        widths: How many cells each row had in the file.
+        stored: True where a workbook held a true number or date, whose spelling is therefore not in doubt.
+        delimiter: "," ";" "\\t" "|", " " for runs of spaces, or None for a workbook.
+        from_1904: Whether the workbook counts its days from 1904.
+    """
+
+    name: str
+    cells: NDArray[np.object_]
+    widths: NDArray[np.intp]
+    stored: NDArray[np.bool_]
+    delimiter: str | None = None
+    from_1904: bool = False
+
+    def column(self, rows: ArrayLike, places: ArrayLike, heading: str = "") -> "Column":
+        """The cells at these rows and places, counted from 0: part of a column, part of a row, or paired positions."""
+        down, across = np.broadcast_arrays(np.atleast_1d(np.asarray(rows, np.intp)), np.asarray(places, np.intp))
+        return Column(self, down.ravel(), across.ravel(), heading)
+
+    def block(self, rows: ArrayLike, places: ArrayLike) -> "Column":
+        """A rectangle of cells, row by row. Reshape what is read from it to `(len(rows), len(places))`."""
+        return self.column(np.asarray(rows)[:, None], places)
+
+    def line(self, row: int) -> str:
+        """A row's text, put together again, as for a title."""
+        return (", " if self.delimiter == "," else " ").join(cell for cell in self.cells[row] if cell)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells that are read together, by the functions of `mortlib.files.cells`.
+
+    Attributes:
+        rows: Each cell's row in the grid, from 0. `row_numbers` are those that a user sees.
+        peers: The columns whose spelling of numbers and dates counts as evidence for this one's.
+    """
+
+    grid: Grid
+    rows: NDArray[np.intp]
+    places: NDArray[np.intp]
+    heading: str = ""
+    peers: tuple["Column", ...] = field(default=(), repr=False)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def texts(self) -> NDArray[np.object_]:
+        return self.grid.cells[self.rows, self.places]
+
+    @property
+    def stored(self) -> NDArray[np.bool_]:
+        return self.grid.stored[self.rows, self.places]
+
+    @property
+    def row_numbers(self) -> NDArray[np.intp]:
+        return self.rows + 1
+
+    def take(self, which: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Column":
+        """Some of the cells."""
+        return replace(self, rows=self.rows[which], places=self.places[which])
+
+    def where(self, index: int) -> str:
+        """Name a cell, as in: mine.csv, row 7, column C ("deaths")."""
+        heading = f" ({quoted(self.heading)})" if self.heading else ""
+        return f"{self.grid.name}, row {self.rows[index] + 1}, column {letters(self.places[index])}{heading}"
+
+    def fail(self, index: int, problem: str) -> NoReturn:
+        """Raise for one cell. `problem` goes on from the cell's text: "is negative. Correct it."."""
+        text = self.grid.cells[self.rows[index], self.places[index]]
+        raise DataError(f"{self.where(index)}: {quoted(text) if text else 'the empty cell'} {problem}")
+
+    def refuse(self, bad: NDArray[np.bool_], problem: str) -> None:
+        """Raise for the first cell where `bad` is true, if there is one, and count the others."""
+        if count := int(bad.sum()):
+            self.fail(int(bad.argmax()), problem + (f" There are {count:,} such cells." if count > 1 else ""))
+
+
+def together(*columns: Column) -> list[Column]:
+    """Make columns each other's peers, so that "12,5" in one settles "1,234" in another."""
+    return [replace(column, peers=tuple(other for other in columns if other is not column)) for column in columns]
+
+
+def rectangle(flat: Sequence[object], widths: NDArray[np.intp], fill: object, dtype: type) -> NDArray:
+    """Lay rows of these widths, given end to end, in a rectangle."""
+    cells = np.empty((len(widths), max(1, widths.max(initial=0))), dtype=dtype)
+    cells.fill(fill)
+    cells[np.arange(cells.shape[1]) < widths[:, None]] = np.array(flat, dtype=dtype)
+    return cells
+
+
+def check_shape(name: str, rows: int, cells: int) -> None:
+    """Refuse a grid that is past the limits."""
+    limits.refuse_above(limits.ROWS, rows, f"rows in {name}", "Split the file, or keep only the rows that you need.")
+    limits.refuse_above(limits.CELLS, cells, f"cells in {name}", "Keep only the rows and columns that you need.")
+
+
+def letters(place: int) -> str:
+    """A spreadsheet's name for a column: A for 0, AA for 26."""
+    return (letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, on one line, and with no control characters."""
+    shown = "".join(sign if sign.isprintable() else " " for sign in text[:60])
+    return f'"{shown}…"' if len(text) > 60 else f'"{shown}"'

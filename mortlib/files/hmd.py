@@ -1,0 +1,233 @@
+"""The text files of the Human Mortality Database."""
+
+import re
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mortlib.errors import DataError, DataWarning
+from mortlib.files import cells
+from mortlib.files.grid import quoted
+from mortlib.files.header import Layout, Table
+from mortlib.files.opening import Source, open_grid
+from mortlib.files.surface import label
+from mortlib.mortality import MortalityData, check_sex, spans
+
+# What a file holds: as its title says it, and as its name does.
+_KINDS = {
+    "death rates": (r"death rates", r"c?Mx"),
+    "a life table": (r"life tables?|life expectancy", r"[mfb]lt(?:per|coh)|E0(?:per|coh)"),
+    "births": (r"births", r"Births"),
+    "deaths": (r"deaths", r"c?Deaths"),
+    "exposures": (r"exposures?(?: to risk)?", r"c?Exposures"),
+    "population": (r"population size", r"Population5?"),
+}
+_RELEASE = re.compile(r"last modified:?\s*(\d\d?)[- ]([a-z]{3})[a-z]*[- ](\d{4})", re.IGNORECASE)
+_ALIASES = {"year": [], "age": [], "female": ["females"], "male": ["males"], "total": []}
+_EXPOSURES = {"central": "exposures", "january": "population"}
+
+
+@dataclass(frozen=True)
+class _Title:
+    """What a file says of itself, in its title line or else its name. "" where it says nothing."""
+
+    name: str
+    kind: str
+    country: str
+    code: str
+    release: str
+
+
+def read_hmd(
+    deaths: Source,
+    exposures: Source,
+    sex: str = "total",
+    *,
+    exposure: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> MortalityData:
+    """Read a pair of files from the Human Mortality Database, by single year of age and calendar year.
+
+    Args:
+        deaths: The file Deaths_1x1.txt: a path, bytes or an open file.
+        exposures: The file Exposures_1x1.txt, or Population.txt. A year's exposure is then the mean of the
+            populations on its 1 January and the next, both within the year's own borders.
+        sex: "female", "male" or "total".
+        exposure: What the second file holds, "central" or "january". Needed only if the file does not show it.
+        decimal: "." or ",", for a file saved again in a way that leaves its numbers in doubt.
+        encoding: The files' encoding, if it is not detected.
+
+    Returns:
+        The data, labelled with the country, sex and release. "110+" is the open age 110, and "." is NaN.
+
+    >>> import mortlib as ml
+    >>> head = "Utopia, {} (period 1x1)  Last modified: 01 Aug 2024\\n\\nYear Age Female Male Total\\n"
+    >>> deaths = head.format("Deaths") + "2020 0 4 5 9\\n2020 1+ 80 90 170"
+    >>> exposures = head.format("Exposure to risk") + "2020 0 900 950 1850\\n2020 1+ 7000 6800 13800"
+    >>> ml.read_hmd(deaths.encode(), exposures.encode(), sex="male")
+    <MortalityData 'Utopia, males (HMD release of 1 Aug 2024)': ages 0-1+, years 2020, central exposure>
+    """
+    check_sex(sex)
+    if exposure not in (None, *_EXPOSURES):
+        raise DataError(f'exposure={exposure!r} is not known. Give "central" or "january".')
+    first, death_table = _open(deaths, sex, encoding)
+    second, exposure_table = _open(exposures, sex, encoding)
+    _check_pair(first, second, exposure)
+    died, _, open_age = _read(death_table, sex, decimal)
+    start, end, other_open_age = _read(exposure_table, sex, decimal)
+    if not died.index.equals(start.index) or open_age != other_open_age:
+        raise DataError(
+            f"{first.name} and {second.name} do not have the same ages and open group. Use a matching pair."
+        )
+
+    kind = second.kind or _EXPOSURES.get(exposure or "") or _guess_kind(second, died, start, end)
+    lived = start if kind == "exposures" else _mean_population(second, start, end)
+    years = _common_years(first, second, died, lived)
+    died, lived = died[years], lived[years]
+    _check_sizes(first, second, died, lived)
+    if (unexposed := (died > 0) & (lived == 0)).any(axis=None):
+        row, column = np.argwhere(unexposed.to_numpy())[0]
+        where = f"{unexposed.sum().sum():,} cells have deaths but no exposure, "
+        where += f"first at age {died.index[row]} in {years[column]}"
+        if kind == "exposures":
+            raise DataError(f"{first.name} and {second.name}: {where}. Use two files of one country and release.")
+        warnings.warn(
+            f"{second.name}: {where}, since no one of that age was alive on either 1 January. Their exposure is "
+            "marked as missing. Exposures_1x1.txt has no such cells.",
+            DataWarning,
+            stacklevel=2,
+        )
+        lived = lived.mask(unexposed)
+
+    country, release = first.country or second.country or first.code or second.code, first.release or second.release
+    name = ", ".join(filter(None, (country, "both sexes" if sex == "total" else f"{sex}s")))
+    how = "central, as published" if kind == "exposures" else "central, the mean of two 1 January populations"
+    notes = {"exposure": how}
+    return MortalityData(
+        died, lived, name + f" (HMD release of {release})" * bool(release), open_age, sex=sex, notes=notes
+    )
+
+
+def _open(source: Source, sex: str, encoding: str | None) -> tuple[_Title, Table]:
+    layout = Layout({field: _ALIASES[field] for field in ("year", "age", sex)}, [("year", "age", sex)])
+    grid = open_grid(source, encoding=encoding, holds=lambda grid: layout.header(grid) is not None)
+    header = layout.header(grid)
+    lines = [
+        " ".join(grid.line(row).split())[:500] for row in range(min(len(grid.cells), 1 if header is None else header))
+    ]
+    title = _title(grid.name, lines)
+    if title.kind not in ("", "deaths", *_EXPOSURES.values()):
+        raise DataError(
+            f"{grid.name} holds {title.kind}. Give Deaths_1x1.txt, then Exposures_1x1.txt or Population.txt."
+        )
+    if re.search(r"\(.*(cohort|lexis).*\)", " ".join(lines), re.IGNORECASE) or re.search(
+        r"\bc(Deaths|Exposures)|_lexis", grid.name
+    ):
+        raise DataError(f"{grid.name} is by cohort or Lexis triangle. Give the period file, such as Deaths_1x1.txt.")
+    if header is None:
+        raise DataError(
+            f"{grid.name} has no header with Year, Age and {sex.title()}, as an HMD file has. "
+            "For a table of another kind, use read_mortality."
+        )
+    return title, layout.table(grid)
+
+
+def _title(name: str, lines: list[str]) -> _Title:
+    code = found[1] if (found := re.match(r"([A-Z]{3}[A-Z_]{0,4})\.", name)) else ""
+    dated = _RELEASE.search(" ".join(lines))
+    release = f"{int(dated[1])} {dated[2].title()} {dated[3]}" if dated else ""
+    for line in lines:
+        for kind, (words, _) in _KINDS.items():
+            if found := re.match(rf"(.+?),? (?:{words})\s*(?:\(|,|$|last modified)", line, re.IGNORECASE):
+                return _Title(name, kind, found[1], code, release)
+    named = (kind for kind, (_, stem) in _KINDS.items() if re.search(rf"(?<![a-z])(?:{stem})(?![a-z])", name, re.I))
+    return _Title(name, next(named, ""), "", code, release)
+
+
+def _check_pair(first: _Title, second: _Title, exposure: str | None) -> None:
+    if first.kind in _EXPOSURES.values() and second.kind in ("", "deaths"):
+        raise DataError(f"The files are swapped: {first.name} holds {first.kind}. Give the deaths first.")
+    if first.kind not in ("", "deaths"):
+        raise DataError(f"{first.name} holds {first.kind}, not deaths. Give Deaths_1x1.txt first.")
+    if second.kind == "deaths":
+        raise DataError(f"{second.name} holds deaths. Give Exposures_1x1.txt or Population.txt second.")
+    if exposure and second.kind not in ("", _EXPOSURES[exposure]):
+        raise DataError(f"{second.name} holds {second.kind}, which is not exposure={exposure!r}. Leave that out.")
+    ours, theirs = (first.country, second.country) if first.country and second.country else (first.code, second.code)
+    if ours and theirs and re.sub(r"\W", "", ours.casefold()) != re.sub(r"\W", "", theirs.casefold()):
+        raise DataError(
+            f"The files are of different countries: {first.name} is for {quoted(ours)} and {second.name} for "
+            f"{quoted(theirs)}. Use a matching pair."
+        )
+    if first.release and second.release and first.release != second.release:
+        warnings.warn(
+            f"{first.name} is the release of {first.release}, but {second.name} that of {second.release}. "
+            "Download both again to be sure that they match.",
+            DataWarning,
+            stacklevel=3,
+        )
+
+
+def _read(table: Table, sex: str, decimal: str | None) -> tuple[pd.DataFrame, pd.DataFrame, int | None]:
+    """The counts after and before any change of borders ("1959+" and "1959-"), and the open age."""
+    codes, texts = pd.factorize(table["year"].texts)
+    signs = np.array([text[-1:] if text[:-1].isdigit() else "" for text in texts])[codes]
+    changed = np.isin(signs, ["+", "-"])
+    years = np.empty(len(codes), np.int64)
+    years[~changed] = cells.years(table["year"].take(~changed))
+    years[changed] = [cells.year_of(text[:-1]) or 0 for text in table["year"].take(changed).texts]
+    table["year"].refuse(years == 0, "is not a calendar year. Write it with four digits.")
+    values = cells.counts(table[sex], decimal)
+    frames = []
+    for rows in (signs != "-", signs != "+"):
+        if set(years[rows]) != set(years):
+            table["year"].refuse(~np.isin(years, years[rows]), 'is only one of a pair such as "1959-" and "1959+".')
+        labels = label(table["age"].take(rows), years[rows], "A file by Lexis triangle cannot be used.")
+        frames.append(labels.spread(values[rows]))
+    return frames[0], frames[1], labels.open_age
+
+
+def _guess_kind(title: _Title, died: pd.DataFrame, start: pd.DataFrame, end: pd.DataFrame) -> str:
+    """Only a file of populations has changes of borders, or runs to the January after the last deaths."""
+    if not start.equals(end):
+        return "population"
+    if int(start.columns[-1]) == int(died.columns[-1]) + 1:
+        raise DataError(
+            f"{title.name} has no title, and runs a year past the deaths, as populations on 1 January do. "
+            'Give exposure="january" if that is what it holds, or exposure="central" for years lived.'
+        )
+    return "exposures"
+
+
+def _mean_population(title: _Title, start: pd.DataFrame, end: pd.DataFrame) -> pd.DataFrame:
+    years = [year for year in map(int, start.columns) if year + 1 in end.columns]
+    if not years:
+        raise DataError(f"{title.name} has no two years running. A year's exposure needs its 1 January and the next.")
+    return (start[years] + end[[year + 1 for year in years]].to_numpy()) / 2
+
+
+def _common_years(first: _Title, second: _Title, died: pd.DataFrame, lived: pd.DataFrame) -> pd.Index:
+    years, odd = died.columns.intersection(lived.columns), died.columns.symmetric_difference(lived.columns)
+    if len(odd):
+        both = f"{first.name} covers {spans(died.columns)}, but {second.name} gives exposure for {spans(lived.columns)}"
+        if years.empty or not (first.country and second.country or first.code and second.code):
+            raise DataError(f"{both}. They may be of different countries or releases. Use a matching pair.")
+        warnings.warn(f"{both}. Left out: {spans(odd)}.", DataWarning, stacklevel=3)
+    return years
+
+
+def _check_sizes(first: _Title, second: _Title, died: pd.DataFrame, lived: pd.DataFrame) -> None:
+    """Catch by its numbers a wrong file that has lost its title."""
+    for title, table in ((first, died), (second, lived)):
+        values = table.to_numpy()[table.to_numpy() > 0]
+        # The HMD gives counts to two decimals, and rates to six.
+        if values.size and np.median(values) < 1 and np.mean(np.abs(values - values.round(2)) > 1e-9) > 0.5:
+            raise DataError(f"{title.name} holds death rates, to judge by its numbers. Counts are needed.")
+    if died.sum().sum() >= lived.sum().sum() > 0:
+        raise DataError(
+            f"{first.name} has no fewer deaths than {second.name} has years lived. The files seem to be swapped, or "
+            "the same. Give the deaths first."
+        )

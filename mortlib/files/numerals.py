@@ -1,0 +1,140 @@
+"""Read a column of numbers. Its decimal mark is settled by the file's own evidence, or not at all."""
+
+import re
+import unicodedata
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mortlib.errors import DataError
+from mortlib.files.grid import Column
+
+DASHES = frozenset("-–—")
+_BLANKS = ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null")
+#: The ways of writing that there is no value.
+MISSING = (
+    DASHES
+    | {"", ".", "..", "...", "…", ":"}
+    | {"".join(spelling) for word in _BLANKS for spelling in product(*zip(word, word.upper(), strict=True))}
+)
+
+
+def _number(mark: str, other: str) -> str:
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{other}]\d{{3}})+|(?:[ ']\d{{3}})+)"
+    return rf"[-+]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?|{grouped}(?:[{mark}]\d*)?)"
+
+
+# Each pattern is run over a whole column at once, one cell to a line.
+_NUMBER = {".": _number(".", ","), ",": _number(",", ".")}
+_FLAGS = re.MULTILINE | re.ASCII
+_EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_DOUBTFUL = re.compile(rf"^{_EITHER}$", _FLAGS)
+_PROOF = {mark: re.compile(rf"^(?=.*[.,])(?!{_EITHER}$){number}$", _FLAGS) for mark, number in _NUMBER.items()}
+_INVALID = {mark: re.compile(rf"^(?!{number}$).+", _FLAGS) for mark, number in _NUMBER.items()}
+_NAMES = {".": "point", ",": "comma"}
+
+
+def missing(column: Column) -> NDArray[np.bool_]:
+    """Which cells are empty, or say ".", "-", "NA" or the like."""
+    return np.fromiter(map(MISSING.__contains__, column.texts), bool, len(column))
+
+
+def numbers(column: Column, decimal: str | None = None, *, below_1000: bool = False) -> NDArray[np.float64]:
+    """Read finite numbers, with NaN for a missing cell.
+
+    Args:
+        column: The cells.
+        decimal: The user's "." or ",". Without it, 1,234 is settled by the other cells and the peers, or refused.
+        below_1000: Whether the values cannot reach a thousand, as for exact ages. Then 45.125 is never in doubt.
+    """
+    if decimal not in (None, ".", ","):
+        raise DataError(f'decimal={decimal!r} is not known. Give "." or ",".')
+    values = np.full(len(column), np.nan)
+    present, stored = ~missing(column), column.stored
+    for which, mark in ((present & stored, "."), (present & ~stored, decimal)):
+        if which.any():
+            part = column.take(which)
+            lines = _lines(part)
+            values[which] = _parse(part, lines, mark or _settle(part, lines, below_1000))
+    column.refuse(np.isinf(values), "is too large a number. Correct it.")
+    return values
+
+
+def counts(column: Column, decimal: str | None = None) -> NDArray[np.float64]:
+    """Read deaths or exposures: as `numbers`, but a negative one is refused, and so is a dash."""
+    values = numbers(column, decimal)
+    blank = column.take(np.isnan(values))
+    dashes = np.fromiter(map(DASHES.__contains__, blank.texts), bool, len(blank))
+    blank.refuse(dashes, "may mean none or not known. Write 0, or leave the cell empty.")
+    column.refuse(values < 0, "is negative. A count cannot be: correct it, or leave the cell empty.")
+    return values
+
+
+def plain_digits(text: str) -> str:
+    """Text with the usual digits, minus and space in place of wide, raised-looking or non-breaking ones."""
+    if text.isascii():
+        return text
+    for sign in set(text):
+        if not sign.isascii() and unicodedata.category(sign) != "No":  # a raised ¹ marks a footnote, not a digit
+            text = text.replace(sign, {"−": "-", "’": "'"}.get(sign) or unicodedata.normalize("NFKC", sign))
+    return text
+
+
+def _lines(column: Column) -> str:
+    lines = "\n".join(column.texts)
+    if lines.count("\n") >= len(column):
+        lines = "\n".join(text.replace("\n", "?") for text in column.texts)
+    return plain_digits(lines)
+
+
+def _index(found: re.Match[str]) -> int:
+    return found.string.count("\n", 0, found.start())
+
+
+def _proofs(lines: str) -> list[str]:
+    if "." not in lines and "," not in lines:
+        return []
+    return [mark for mark, proof in _PROOF.items() if _may_prove(lines, mark) and proof.search(lines)]
+
+
+def _may_prove(lines: str, mark: str) -> bool:
+    """A quick first test: proof needs the mark itself, or the other one twice in a number."""
+    return mark in lines or bool(re.search(r",\d{3}," if mark == "." else r"\.\d{3}\.", lines))
+
+
+def _settle(column: Column, lines: str, below_1000: bool) -> str:
+    marks = _proofs(lines)
+    if len(marks) > 1:  # the cell to report is one of the rarer kind
+        return max(marks, key=lambda mark: len(_PROOF[mark].findall(lines)))
+    doubtful = _DOUBTFUL.search(lines)
+    if not doubtful:
+        return marks[0] if marks else "."
+    sign = doubtful[0][-4]
+    if below_1000:
+        return marks[0] if marks else sign
+    for peer in column.peers:
+        marks += _proofs(_lines(peer.take(~peer.stored)))
+    if len(set(marks)) != 1:
+        other = "," if sign == "." else "."
+        column.fail(
+            _index(doubtful),
+            f'is ambiguous. Give decimal="{other}" if it means {doubtful[0].replace(sign, "")}, '
+            f'or decimal="{sign}" if the {_NAMES[sign]} is a decimal mark.',
+        )
+    return marks[0]
+
+
+def _parse(column: Column, lines: str, mark: str) -> NDArray[np.float64]:
+    other = "," if mark == "." else "."
+    if invalid := _INVALID[mark].search(lines):
+        if invalid[0].startswith("="):
+            column.fail(_index(invalid), "is a formula with no result. Open the file in a spreadsheet, and save it.")
+        if not _INVALID[other].match(invalid[0]):
+            column.fail(
+                _index(invalid),
+                f"is not a number with a decimal {_NAMES[mark]}. Write all numbers one way, and check decimal=.",
+            )
+        column.fail(_index(invalid), "is not a number. Correct it, or leave the cell empty.")
+    bare = lines.replace(other, "").replace(" ", "").replace("'", "").replace(mark, ".")
+    return np.fromiter(map(float, bare.split("\n")), float, len(column))

@@ -1,0 +1,92 @@
+"""The one way to open a file. Every reader starts here, and reads its cells with `mortlib.files.cells`.
+
+A source is a path, bytes, an `Upload(name, content)` or an open file. Its kind is told by its content, not its name.
+Each reader passes on the user's `sheet`, `encoding` and `delimiter`, because the messages here name them.
+
+>>> table = find_table(b"My fund\\nAge;Dx\\n60;1\\n61;2\\nSource: ours", {"age": [], "deaths": ["Dx"]}, [["age"]])
+>>> list(table["deaths"].texts), table["deaths"].where(1)
+(['1', '2'], 'the upload, row 4, column B ("Dx")')
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from mortlib.errors import DataError
+from mortlib.files import delimited, workbooks
+from mortlib.files.decoding import decode
+from mortlib.files.grid import Column, Grid, check_shape, together
+from mortlib.files.header import Layout, Table, key
+from mortlib.files.source import Source, Upload, load
+
+__all__ = ["Column", "Grid", "Source", "Table", "Upload", "find_table", "key", "open_grid", "open_lines", "together"]
+
+
+def open_grid(
+    source: Source,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    holds: Callable[[Grid], bool] = lambda grid: True,
+) -> Grid:
+    """Open a text file or a workbook as a grid of cells.
+
+    Of several sheets, the one for which `holds` is true is taken; two such sheets are an error that names `sheet`.
+    If it is true of none, the fullest is returned, for the reader to say what is wrong with it.
+    """
+    file = load(source)
+    if workbooks.is_workbook(file.content):
+        grids = workbooks.sheets(file, sheet, encoding)
+    elif sheet is not None:
+        raise DataError(f"{file.name} is a text file, and has no sheets. Leave out sheet=.")
+    else:
+        grids = [delimited.split(_text(file, encoding), file.name, delimiter)]
+    grids = [grid for grid in grids if any(grid.cells.flat)]
+    if not grids:
+        raise DataError(f"{file.name} is empty. Save or download it again.")
+    if len(grids) == 1:
+        return grids[0]
+    fitting = [grid for grid in grids if holds(grid)]
+    if len(fitting) > 1:
+        titles = ", ".join(grid.name.removeprefix(f"{file.name}, sheet ") for grid in fitting[:20])
+        raise DataError(f"{file.name} has data on several sheets. Give sheet= one of {titles}.")
+    return max(fitting or grids, key=lambda grid: grid.cells.size)
+
+
+def find_table(
+    source: Source,
+    aliases: Mapping[str, Collection[str]],
+    needs: Sequence[Collection[str]],
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+) -> Table:
+    """Open a file and find the table in it. `aliases`, `needs` and `columns` are those of `header.Layout`."""
+    layout = Layout(aliases, needs, columns)
+    grid = open_grid(
+        source, sheet=sheet, encoding=encoding, delimiter=delimiter, holds=lambda grid: layout.header(grid) is not None
+    )
+    return layout.table(grid)
+
+
+def open_lines(source: Source, *, encoding: str | None = None) -> list[str]:
+    """The trimmed lines of a plain text file. Empty ones are kept, so that `lines[i]` is line i + 1."""
+    file = load(source)
+    if workbooks.is_workbook(file.content):
+        raise DataError(f"{file.name} is a workbook or an archive. A plain text file is needed here.")
+    text = _text(file, encoding)
+    check_shape(file.name, text.count("\n"), 0)
+    return [line.strip() for line in text.removesuffix("\n").split("\n")]
+
+
+def _text(file: Upload, encoding: str | None) -> str:
+    if file.content.startswith((b"\x1f\x8b", b"%PDF")):
+        raise DataError(f"{file.name} is compressed, or a PDF. Give the table itself, as text or an Excel workbook.")
+    text = decode(file.content, file.name, encoding)
+    if text[:200].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<table")):
+        raise DataError(
+            f"{file.name} is a web page or XML. If it is a download, log in and fetch it again; "
+            "if it opens in a spreadsheet, save it as .xlsx or CSV."
+        )
+    return text

@@ -1,0 +1,71 @@
+"""From a path, an upload or a file object to a name and bytes."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from mortlib import limits
+from mortlib.errors import DataError
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file held in memory, with the name that messages call it by."""
+
+    name: str
+    content: bytes
+
+
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | Upload | IO[Any]
+
+
+def load(source: Source) -> Upload:
+    """Read all of a source. The name is the file's own, without its folder."""
+    if isinstance(source, str | os.PathLike):
+        name, content = Path(source).name, _from_path(source)
+    elif isinstance(source, Upload):
+        name, content = source.name, source.content
+    elif isinstance(source, bytes | bytearray | memoryview):
+        name, content = "the upload", bytes(source)
+    elif hasattr(source, "read"):
+        name, content = Path(str(getattr(source, "name", "the upload"))).name, _from_stream(source)
+    else:
+        raise DataError(f"A file is needed, as a path, bytes or an open file, but this is a {type(source).__name__}.")
+    _check_size(name, len(content))
+    if not len(content):
+        raise DataError(f"{name} is empty. Save or download it again.")
+    return Upload(name, bytes(content))
+
+
+def _check_size(name: str, size: int) -> None:
+    limits.refuse_above(limits.FILE_BYTES, size, f"bytes in {name}", "Keep only the rows and columns that you need.")
+
+
+def _from_path(given: str | os.PathLike[str]) -> bytes:
+    shown = os.fspath(given)[:300]
+    try:
+        path = Path(given).expanduser()
+        if path.is_dir():
+            raise DataError(f'"{shown}" is a folder. Give the path of a file.')
+        _check_size(path.name, path.stat().st_size)
+        with path.open("rb") as stream:
+            return _from_stream(stream)
+    except DataError:
+        raise
+    except FileNotFoundError:
+        raise DataError(f'There is no file "{shown}". Check its spelling and its folder.') from None
+    except (OSError, ValueError, RuntimeError) as error:
+        raise DataError(f'"{shown}" cannot be opened: {getattr(error, "strerror", None) or error}.') from None
+
+
+def _from_stream(stream: IO[Any]) -> bytes:
+    """Read in pieces, and no further than the limit: a stream does not know its size."""
+    pieces, size = [], 0
+    try:
+        while size <= limits.FILE_BYTES and (piece := stream.read(1 << 20)):
+            pieces.append(piece.encode() if isinstance(piece, str) else piece)
+            size += len(pieces[-1])
+    except (OSError, ValueError) as error:
+        raise DataError(f"The open file cannot be read: {error}. Give its path instead.") from None
+    return b"".join(pieces)

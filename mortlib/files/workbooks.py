@@ -1,0 +1,143 @@
+"""From an Excel workbook, .xlsx or .xls, to a grid for each sheet."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from mortlib import limits
+from mortlib.errors import DataError
+from mortlib.files.decoding import tidy
+from mortlib.files.grid import Grid, check_shape, quoted, rectangle
+from mortlib.files.source import Upload
+
+_ZIP = b"PK\x03\x04"
+# The compound file of Excel 5 to 2003, and the bare records of Excel 2 to 4.
+_XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
+_UNCALCULATED = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, *_XLS))
+
+
+def sheets(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
+    """The sheet of that name, else every sheet that is not hidden."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions, which hold no values
+            return _xlsx(file, sheet) if file.content.startswith(_ZIP) else _xls(file, sheet, encoding)
+    except DataError:
+        raise
+    except Exception as error:  # a damaged workbook can make these libraries raise anything
+        raise DataError(
+            f"{file.name} cannot be read as an Excel workbook ({type(error).__name__}). It may be damaged or have a "
+            "password. Open it in a spreadsheet, and save it again as .xlsx or CSV."
+        ) from error
+
+
+def _xlsx(file: Upload, sheet: str | None) -> list[Grid]:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        # zipfile never unpacks more than an entry declares, so the declared sizes are a true bound.
+        size = sum(entry.file_size for entry in archive.infolist())
+        limits.refuse_above(limits.FILE_BYTES, size, f"bytes in {file.name}, unpacked,", "Save the sheet as CSV.")
+        if not any(part.startswith("xl/") and part.endswith(".xml") for part in archive.namelist()):
+            raise DataError(f"{file.name} is an archive, but not an .xlsx workbook. Unpack it, or save it as .xlsx.")
+        parts = [part for part in archive.namelist() if part.startswith("xl/worksheets/")]
+        uncalculated = any(_has_uncalculated(archive.read(part)) for part in parts)
+
+    def rows(book: Any, title: str) -> Iterator[Sequence[Any]]:
+        book[title].reset_dimensions()  # what a sheet says of its own size is often wrong
+        return book[title].iter_rows(values_only=True)
+
+    values = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True, keep_links=False)
+    formulas = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True) if uncalculated else None
+    visible = {page.title: page.sheet_state == "visible" for page in values.worksheets}
+    grids: list[Grid] = []
+    for title, name in _chosen(file.name, visible, sheet):
+        content = rows(values, title)
+        if formulas:  # show such a formula itself, so that it is refused where it is used, and not taken for a blank
+            content = (
+                [formula if value is None else value for value, formula in zip(*pair, strict=True)]
+                for pair in zip(content, rows(formulas, title), strict=True)
+            )
+        grids.append(_grid(name, content, values.epoch.year == 1904, grids))
+    return grids
+
+
+def _has_uncalculated(xml: bytes) -> bool:
+    """Whether a formula has no saved result, as in a workbook that a program wrote and no spreadsheet has opened."""
+    return any(
+        b't="str"' not in xml[xml.rfind(b"<c ", max(0, found.start() - 20_000), found.start()) : found.start()]
+        for found in _UNCALCULATED.finditer(xml)
+    )
+
+
+def _xls(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=file.content, logfile=io.StringIO(), ragged_rows=True, encoding_override=encoding
+    )
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE and 1 <= cell.value < 2_958_466:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    grids: list[Grid] = []
+    for title, name in _chosen(file.name, {page.name: not page.visibility for page in book.sheets()}, sheet):
+        content = ([value(cell) for cell in row] for row in book.sheet_by_name(title).get_rows())
+        grids.append(_grid(name, content, book.datemode == 1, grids))
+    return grids
+
+
+def _chosen(name: str, visible: dict[str, bool], sheet: str | None) -> list[tuple[str, str]]:
+    """The titles of the sheets to read, each with its name for messages."""
+    titles = [title for title in visible if (visible[title] if sheet is None else title == str(sheet))]
+    if not titles:
+        listed = ", ".join(map(quoted, list(visible)[:20]))
+        raise DataError(
+            f"{name} has no sheet {'in view' if sheet is None else repr(sheet)}. Give sheet= one of {listed}."
+        )
+    return [(title, f"{name}, sheet {quoted(title)}" if len(visible) > 1 else name) for title in titles]
+
+
+def _grid(name: str, rows: Iterable[Sequence[Any]], from_1904: bool, earlier: list[Grid]) -> Grid:
+    flat: list[Any] = []
+    counts: list[int] = []
+    spent = sum(grid.cells.size for grid in earlier)
+    seen = widest = filled = 0
+    for row in rows:
+        width = len(row) if row.count(None) < len(row) else 0
+        while width and row[width - 1] is None:
+            width -= 1
+        flat += row[:width]
+        counts.append(width)
+        seen += len(row)
+        if width:
+            widest, filled = max(widest, width), len(counts)
+        if row or not len(counts) % 4096:
+            check_shape(name, len(counts), spent + max(seen, widest * filled))
+    widths = np.array(counts[:filled], dtype=np.intp)
+    stored = rectangle([not isinstance(value, str | bool | None) for value in flat], widths, False, bool)
+    return Grid(name, rectangle([_text(value) for value in flat], widths, "", object), widths, stored, None, from_1904)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return tidy(value).strip()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    return "" if value is None else str(value)

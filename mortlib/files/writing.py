@@ -1,0 +1,178 @@
+"""Save tables as CSV and Excel. A user's text stays text, in cells and in names."""
+
+import csv
+import datetime
+import math
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mortlib import limits
+from mortlib.errors import DataError
+from mortlib.files.atomic import whole_file
+
+_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT, _EXCEL_TITLE = 1_048_576, 16_384, 32_767, 31
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def safe_text(text: object) -> str:
+    """Text for a CSV cell. An apostrophe stops a spreadsheet from running it; mortlib's readers take that off again.
+
+    >>> safe_text("=1+1"), safe_text("Czechia")
+    ("'=1+1", 'Czechia')
+    """
+    clean = _CONTROL.sub(" ", str(text))
+    return f"'{clean.lstrip()}" if clean.lstrip().startswith(("=", "+", "-", "@")) else clean
+
+
+def safe_name(text: object) -> str:
+    """Text as part of a file name on any system: letters, digits, "-", "_" and inner dots, at most 100 bytes.
+
+    >>> safe_name("Czech Republic"), safe_name("../a/b: c?")
+    ('Czech_Republic', 'a_b_c')
+    """
+    name = re.sub(r"(?:[^\w.-]|\.{2,})+", "_", unicodedata.normalize("NFC", str(text)))
+    name = name.strip("._-").encode()[:100].decode(errors="ignore").rstrip("._-") or "unnamed"
+    return f"_{name}" if _DEVICE.match(name) else name
+
+
+def write_tables(
+    tables: Mapping[str, pd.DataFrame | pd.Series],
+    folder: str | os.PathLike[str],
+    name: str = "tables",
+    *,
+    decimal: str = ".",
+) -> list[Path]:
+    """Save each table as a CSV file, and all of them as one Excel workbook.
+
+    Files of the same names are replaced, but only once every new one has been written whole.
+
+    Args:
+        tables: The tables, by title. Row labels are saved too, unless they are the unnamed 0, 1, 2, ….
+        folder: Where to save. It is made if need be.
+        name: The start of each file's name: `<name>_<title>.csv` and `<name>.xlsx`.
+        decimal: "." for CSV with commas between cells, or "," for decimal commas and semicolons.
+
+    Returns:
+        The paths of the CSV files, and last the workbook.
+
+    >>> import tempfile
+    >>> import mortlib as ml
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [path.name for path in ml.write_tables({"life table": ml.life_table([0.5, 1])}, folder, "mine")]
+    ['mine_life_table.csv', 'mine.xlsx']
+    """
+    if not isinstance(tables, Mapping) or not tables:
+        raise DataError('tables must map titles to tables, as in {"life table": table}.')
+    if not isinstance(folder, str | os.PathLike):
+        raise DataError(f"folder must be a path, but it is {folder!r}.")
+    if decimal not in (".", ","):
+        raise DataError(f'decimal={decimal!r} is not known. Give "." or ",".')
+    frames = [_flat(title, table) for title, table in tables.items()]
+    titles = [safe_name(title) for title in tables]
+    home, stem = Path(folder).expanduser(), safe_name(name)
+    paths = [*(home / f"{stem}_{title}.csv" for title in _distinct(titles, 100)), home / f"{stem}.xlsx"]
+    try:
+        if blocked := [path for path in paths if path.is_dir()]:
+            raise DataError(f'"{blocked[0]}" is a folder. Choose another name.')
+        with ExitStack() as stack:
+            scratch = [stack.enter_context(whole_file(path)) for path in paths]
+            for frame, path in zip(frames, scratch, strict=False):
+                _write_csv(frame, path, decimal)
+            _write_workbook(dict(zip(_distinct(titles, _EXCEL_TITLE), frames, strict=True)), scratch[-1])
+    except OSError as error:
+        raise DataError(
+            f'Cannot save in "{folder}": {error.strerror}. Close any of its files that are open, or choose another.'
+        ) from error
+    return paths
+
+
+def _flat(title: str, table: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """The table with its row labels as columns, and one row of headings."""
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        raise DataError(f"The table {title!r} is a {type(table).__name__}. It must be a DataFrame or a Series.")
+    frame = table.to_frame("value" if table.name is None else table.name) if isinstance(table, pd.Series) else table
+    headings = [" ".join(map(str, label)) if isinstance(label, tuple) else label for label in frame.columns]
+    frame = frame.set_axis(pd.Index(headings, dtype=object), axis="columns")
+    if any(frame.index.names) or not frame.index.equals(pd.RangeIndex(len(frame))):
+        frame = frame.reset_index(names=[level or "" for level in frame.index.names], allow_duplicates=True)
+    limits.refuse_above(_EXCEL_ROWS - 1, len(frame), f"rows in {title!r}", "Excel holds no more: split the table.")
+    limits.refuse_above(_EXCEL_COLUMNS, frame.shape[1], f"columns in {title!r}", "Excel holds no more: transpose it.")
+    return frame
+
+
+def _distinct(names: Iterable[str], length: int) -> list[str]:
+    """Shorten names, and number those that would then be the same to a system that ignores case."""
+    chosen: dict[str, str] = {}
+    for name in names:
+        candidate, number = name[:length], 1
+        while candidate.casefold() in chosen:
+            number += 1
+            candidate = f"{name[: length - len(str(number)) - 1]}_{number}"
+        chosen[candidate.casefold()] = candidate
+    return list(chosen.values())
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
+    yield [_plain(heading) for heading in frame.columns]
+    for row in frame.itertuples(index=False, name=None):
+        yield [_plain(value) for value in row]
+
+
+def _plain(value: Any) -> Any:
+    """None, a bool, a number, a date or text."""
+    if pd.isna(value) is True:
+        return None
+    if isinstance(value, np.number | np.bool_):
+        return value.item()
+    if isinstance(value, datetime.datetime):
+        return value.date() if value.time() == datetime.time() else value.isoformat(" ")
+    return value if isinstance(value, Real | datetime.date) else str(value)
+
+
+def _write_csv(frame: pd.DataFrame, path: Path, decimal: str) -> None:
+    def cell(value: Any) -> Any:
+        if isinstance(value, float):
+            # A fourth decimal, so that no reader can take 1.234 for a thousand and more.
+            return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value)).replace(".", decimal)
+        return safe_text(value) if isinstance(value, str) else value
+
+    # The byte-order mark is how Excel knows UTF-8.
+    with path.open("w", encoding="utf-8-sig", newline="") as stream:
+        writer = csv.writer(stream, delimiter="," if decimal == "." else ";")
+        writer.writerows([cell(value) for value in row] for row in _rows(frame))
+
+
+def _write_workbook(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if isinstance(value, datetime.date) and value.year < 1900 or isinstance(value, float) and math.isinf(value):
+            value = str(value)  # Excel has no such value
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, _CONTROL.sub(" ", value))
+        text.data_type, text.quotePrefix = "s", safe_text(value).startswith("'")
+        return text
+
+    for title, frame in frames.items():
+        words = frame.select_dtypes(exclude="number").to_numpy().flat
+        longest = max((len(word) for word in words if isinstance(word, str)), default=0)
+        limits.refuse_above(_EXCEL_TEXT, longest, f"characters in a cell of {title!r}", "Excel holds no more.")
+    book = Workbook(write_only=True)
+    for title, frame in frames.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for row in _rows(frame):
+            sheet.append([cell(sheet, value) for value in row])
+    book.save(path)

@@ -1,0 +1,67 @@
+"""Charts of multiple state models, and of the errors of the schemes that solve them."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mortlib import plots
+
+
+def by_age(table: pd.DataFrame, ylabel: str, *, log: bool = False) -> Figure:
+    """One line for each column of a table whose rows are ages."""
+    figure, ax = plots.axes("Age (years)", ylabel, log=log)
+    _lines(ax, table)
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def errors_by_age(survival: pd.DataFrame, exact: pd.Series, step: Fraction) -> Figure:
+    """Each scheme's error by age, on axes that stay fixed as the step changes."""
+    error = survival.sub(exact, axis="index").abs().iloc[1:]
+    figure, (left, right) = plots.panels(1, 2, size=(8.4, 3.8))
+    _lines(left, error)
+    _lines(right, error.div(exact.iloc[1:], axis="index"))
+    left.set(title=f"Error, h = {step}", ylabel="|approximate − exact|", ylim=(1e-12, 1e-3))
+    right.set(title=f"Proportionate error, h = {step}", ylabel="|approximate − exact| / exact", ylim=(1e-12, 1))
+    for ax in left, right:
+        ax.set(xlabel="Age (years)", yscale="log")
+    right.legend(title="Scheme", loc="upper left")
+    return figure
+
+
+def by_step(errors: pd.DataFrame, ylabel: str, *, printed: pd.Series | None = None) -> Figure:
+    """Errors against the step, both on logarithmic scales. Rows are steps, each a Fraction or text such as "1/8"."""
+    figure, ax = plots.axes("Step h (years), halved at each mark", ylabel, log=True)
+    _lines(ax, errors.reset_index(drop=True), marker=".")
+    if printed is not None:
+        ax.plot(printed.to_numpy(float), "o", color=plots.BLACK, fillstyle="none", markersize=10, label="printed")
+    ax.set_xticks(range(len(errors)), [str(step) for step in errors.index])
+    ax.legend()
+    return figure
+
+
+def diagram(moves: Iterable[tuple[str, str]], places: Mapping[str, tuple[float, float]]) -> Figure:
+    """The states as boxes, at places in the unit square, with an arrow for each transition."""
+    figure, ax = plots.panels(1, 1, size=(5.0, 2.4))
+    ax.set(xlim=(-0.25, 1.25), ylim=(-0.2, 1.2))
+    ax.set_axis_off()
+    style = {"boxstyle": "round,pad=0.6", "facecolor": "white", "edgecolor": plots.BLUE, "linewidth": 1.8}
+    boxes = {
+        state: ax.text(x, y, plots.plain(state), ha="center", va="center", bbox=style).get_bbox_patch()
+        for state, (x, y) in places.items()
+    }
+    pairs = list(moves)
+    for source, target in pairs:
+        bend = -0.15 if (target, source) in pairs else 0
+        arrow = {"arrowstyle": "-|>", "color": plots.BLACK, "connectionstyle": f"arc3,rad={bend}"}
+        ends = {"patchA": boxes[source], "patchB": boxes[target]}
+        ax.annotate("", places[target], places[source], arrowprops=arrow | ends)
+    return figure
+
+
+def _lines(ax: Axes, table: pd.DataFrame, marker: str = "") -> None:
+    for name, values in table.items():
+        ax.plot(values.index, values.to_numpy(float), marker=marker, label=plots.plain(name))

@@ -1,0 +1,68 @@
+"""The largest errors and differences of Waters and Wilkie's Tables 1 to 4, from tables of probabilities."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import pandas as pd
+
+Life = Mapping[tuple[str, Fraction], pd.Series]  # survival by age, for each scheme and step
+
+
+def life_table_errors(life: Life, exact: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Table 1 (error), Table 2 (change on halving) and Table 3 (error after formula (15)), by scheme and step."""
+    errors, changes, accelerated = {}, {}, {}
+    for (scheme, step), alive in life.items():
+        row = f"{scheme} {step}"
+        errors[row] = _largest(alive - exact, exact)
+        if (scheme, 2 * step) in life:
+            change = alive - life[scheme, 2 * step]
+            changes[row] = _largest(change, alive)
+            accelerated[row] = _largest(alive + change / 3 - exact, exact)
+    return _table(errors), _table(changes), _table(accelerated)
+
+
+def decrement_changes(tables: Mapping[Fraction, pd.DataFrame]) -> pd.DataFrame:
+    """Table 4: the change on halving in p, d and q, by function and step. Each table's first column is active."""
+    functions = {step: _functions(table) for step, table in tables.items()}
+    rows = {
+        f"{name} {step}": _largest(values[name] - functions[2 * step][name], values[name])
+        for name in "pdq"
+        for step, values in functions.items()
+        if 2 * step in functions
+    }
+    return _table(rows)
+
+
+def halving_ratios(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """What each halving divides a column of one of these tables by: step reached × part of the table."""
+    ratios: dict[str, dict[str, float]] = {}
+    for (above, before), (row, after) in zip(table[column].items(), table[column][1:].items(), strict=False):
+        part, step = str(row).split()
+        if str(above).startswith(part):
+            ratios.setdefault(part, {})[step] = float(before / after)
+    return pd.DataFrame(ratios).rename_axis("h")
+
+
+def _functions(table: pd.DataFrame) -> dict[str, Any]:
+    """p, d and q of each decrement, each as one column labelled by (age, name)."""
+    active, p = table.iloc[:-1, 0], table.iloc[:, 1:]
+    d = p.iloc[1:].set_axis(active.index) - p.iloc[:-1]
+    functions = {"p": p, "d": d, "q": d.div(active, axis="index")}
+    return {name: values.add_prefix(name).stack() for name, values in functions.items()}
+
+
+def _largest(difference: pd.Series, base: pd.Series) -> dict[str, Any]:
+    """The largest difference and the largest proportionate one, and where each falls. 0/0 is left out."""
+    size, row = difference.abs(), {}
+    for name, prefix, values in ("absolute", "", size), ("relative", "relative ", size[base != 0] / base[base != 0]):
+        place = int(values.to_numpy().argmax())
+        row[name], label = values.iloc[place], values.index[place]
+        if isinstance(label, tuple):
+            label, row[f"{prefix}in"] = label
+        row[f"{prefix}at age"] = label
+    return row
+
+
+def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame.from_dict(rows, orient="index")

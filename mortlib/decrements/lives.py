@@ -1,0 +1,86 @@
+"""Member records as arrays, and who is at risk when. A life is at risk at age t if entry < t <= exit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+NO_DECREMENT = -1
+
+
+@dataclass(frozen=True)
+class Lives:
+    """Sound records, each with entry < exit.
+
+    `cause` counts from 0 up to `causes` - 1, or is NO_DECREMENT. `planned` is NaN where no planned exit is known.
+    """
+
+    entry: np.ndarray
+    exit: np.ndarray
+    cause: np.ndarray
+    planned: np.ndarray
+    causes: int
+
+    @cached_property
+    def ages(self) -> np.ndarray:
+        """Each x for which the year of age (x, x + 1] lies within the span of the records."""
+        return np.arange(int(self.entry.min()), int(np.ceil(self.exit.max())))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of every result: cause × age."""
+        return self.causes, self.ages.size
+
+    @cached_property
+    def events(self) -> tuple[np.ndarray, np.ndarray]:
+        """The exact age and the cause of each decrement."""
+        ended = self.cause != NO_DECREMENT
+        return self.exit[ended], self.cause[ended]
+
+    @cached_property
+    def _sorted(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.sort(self.entry), np.sort(self.exit)
+
+    def at_risk(self, times: np.ndarray) -> np.ndarray:
+        """The number at risk at each exact age."""
+        entries, exits = self._sorted
+        return np.searchsorted(entries, times) - np.searchsorted(exits, times)
+
+    def present_after(self, times: np.ndarray) -> np.ndarray:
+        """The number at risk just after each exact age, once its entries and exits are done."""
+        entries, exits = self._sorted
+        return np.searchsorted(entries, times, "right") - np.searchsorted(exits, times, "right")
+
+    def year(self, times: np.ndarray) -> np.ndarray:
+        """The place in `ages` of each exact age. A birthday belongs to the year that it ends."""
+        return np.ceil(times).astype(np.intp) - 1 - self.ages[0]
+
+    def total(self, cause: np.ndarray, year: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        """Sum values, or count them, by cause and year."""
+        return np.bincount(cause * self.ages.size + year, values, self.causes * self.ages.size).reshape(self.shape)
+
+    @cached_property
+    def decrements(self) -> np.ndarray:
+        """The number of decrements, by cause and year."""
+        times, cause = self.events
+        return self.total(cause, self.year(times))
+
+    @cached_property
+    def exposure(self) -> np.ndarray:
+        """The years lived under observation at each age: the central exposure."""
+        return self._years_within(self.entry, self.exit)
+
+    @cached_property
+    def coverage(self) -> np.ndarray:
+        """The share of each year of age during which someone is at risk."""
+        entries, exits = self._sorted
+        gap = entries[1:] > exits[:-1]  # all who have entered so far leave before the next one enters
+        return self._years_within(entries[np.r_[True, gap]], exits[np.r_[gap, True]])
+
+    def _years_within(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        size = self.ages.size + 1
+        first, last = starts.astype(np.intp), ends.astype(np.intp)
+        start_year, end_year = first - self.ages[0], last - self.ages[0]
+        whole = np.cumsum(np.bincount(start_year, minlength=size) - np.bincount(end_year, minlength=size))
+        parts = np.bincount(end_year, ends - last, size) - np.bincount(start_year, starts - first, size)
+        return (whole + parts)[:-1]

@@ -1,0 +1,64 @@
+"""Seal's illustration: his two Gompertz forces, members drawn from them, and members who give his printed counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mortlib.decrements.estimators import METHODS
+from mortlib.decrements.lives import NO_DECREMENT, Lives
+
+
+@dataclass(frozen=True)
+class Gompertz:
+    """Competing forces level × growth ** age, with a level for each cause and one rate of growth."""
+
+    levels: Mapping[str, float]
+    growth: float
+
+    def _integral(self, age: ArrayLike) -> np.ndarray:
+        return sum(self.levels.values()) * self.growth ** np.asarray(age, dtype=float) / np.log(self.growth)
+
+    def crude(self, cause: str, start: ArrayLike, end: ArrayLike) -> np.ndarray:
+        """The probability that a life aged `start` leaves by this cause before `end`: Seal's (2) and (3)."""
+        return self.levels[cause] / sum(self.levels.values()) * -np.expm1(self._integral(start) - self._integral(end))
+
+    def draw(self, entry: np.ndarray, planned: np.ndarray, rng: np.random.Generator) -> Lives:
+        """Follow each life from its entry to its decrement or its planned exit, whichever comes first."""
+        reached = self._integral(entry) + rng.exponential(size=entry.size)
+        age = np.log(reached / self._integral(0)) / np.log(self.growth)
+        shares = np.cumsum(list(self.levels.values()))
+        cause = np.searchsorted(shares, rng.random(entry.size) * shares[-1])
+        cause[age > planned] = NO_DECREMENT
+        return Lives(entry, np.minimum(age, planned), cause, planned, len(self.levels))
+
+    def repeat(self, entry: np.ndarray, planned: np.ndarray, *, runs: int, seed: int) -> pd.DataFrame:
+        """Draw the same scheme many times. Rows are runs; columns are (q or variance, method, cause, age)."""
+        rng = np.random.default_rng(seed)
+        ages = np.arange(int(entry.min()), int(np.ceil(planned.max())))
+        results = np.full((runs, 2, len(METHODS), len(self.levels), ages.size), np.nan)
+        for run in results:
+            lives = self.draw(entry, planned, rng)
+            for place, method in enumerate(METHODS.values()):
+                run[:, place, :, : lives.ages.size] = method(lives)
+        levels: list[list] = [["q", "variance"], list(METHODS), list(self.levels), ages.tolist()]
+        columns: pd.MultiIndex = pd.MultiIndex.from_product(levels, names=[None, "method", "cause", "age"])
+        return pd.DataFrame(results.reshape(runs, -1), columns=columns).sort_index(axis="columns")
+
+
+def records_from_counts(intervals: pd.DataFrame, beginners: int, causes: list[str]) -> pd.DataFrame:
+    """Members who give a table of consecutive intervals: its start, end, planned_exits and a count for each cause.
+
+    Each decrement is put in the middle of its interval, in a life that was due to stay to the end of the last one.
+    """
+    first, last = intervals["start"].iloc[0], intervals["end"].iloc[-1]
+    rows: list[tuple[float, float, str | None, float]] = []
+    for interval in intervals.to_dict("records"):
+        start, end = interval["start"], interval["end"]
+        for cause in causes:
+            rows += [(first, (start + end) / 2, cause, last)] * interval[cause]
+        rows += [(first, end, None, end)] * interval["planned_exits"]
+    rows += [(first, last, None, last)] * (beginners - len(rows))
+    return pd.DataFrame(rows, columns=["entry_age", "exit_age", "cause", "planned_exit_age"])

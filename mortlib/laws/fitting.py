@@ -1,0 +1,151 @@
+"""Fit a law of mortality to deaths and population."""
+
+import warnings
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mortlib import limits
+from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.laws import gauss_newton
+from mortlib.laws.formulas import LAWS, Floats
+from mortlib.laws.inputs import as_counts, as_numbers, choose
+
+WEIGHTS = ("equal", "logistic", "demographic")
+
+
+@dataclass(frozen=True, eq=False)
+class LawFit:
+    """A fitted law of mortality.
+
+    Attributes:
+        law: Its name.
+        parameters: a, b and, if the law has three, c, as in the DeRaS manual's formulas.
+
+    >>> import mortlib as ml
+    >>> fit = ml.fit_law("gompertz", [70, 71, 72, 73], [10, 20, 40, 80], [1000] * 4)
+    >>> fit.mx([74, 75]).round(2).tolist()
+    [0.16, 0.32]
+    """
+
+    law: str
+    parameters: dict[str, float]
+    _ages: Floats = field(repr=False)
+    _deaths: Floats = field(repr=False)
+    _population: Floats = field(repr=False)
+
+    def mx(self, ages: ArrayLike) -> pd.Series:
+        """The law's death rates at any completed ages. A negative constant can make them negative at young ages."""
+        x = as_numbers(ages, "ages")
+        law = LAWS[self.law]
+        with np.errstate(over="ignore", divide="ignore"):
+            values = law.formula(x, **self.parameters)
+            rates = -np.log1p(-values) if law.of_q else values
+        return pd.Series(rates, pd.Index(x.astype(int) if (x % 1 == 0).all() else x, name="age"), name="mx")
+
+    def qx(self, ages: ArrayLike) -> pd.Series:
+        """The law's probabilities of dying, 1 - exp(-m), at any completed ages."""
+        rates = self.mx(ages)
+        return pd.Series(-np.expm1(-rates.to_numpy()), rates.index, name="qx")
+
+    @property
+    def residuals(self) -> pd.Series:
+        """By fitted age, (deaths - expected) / √expected: about standard normal where the law is right."""
+        expected = self.mx(self._ages) * self._population
+        return ((self._deaths - expected) / expected.where(expected > 0) ** 0.5).rename("residual")
+
+    @property
+    def r_squared(self) -> float:
+        """The adjusted R² as DeRaS prints it: unweighted, with divisor n - k - 1. NaN if the rates are all equal."""
+        law = LAWS[self.law]
+        observed = _observed(self.law, self._deaths, self._population)
+        if np.ptp(observed) == 0:
+            return float("nan")
+        unexplained = np.mean((observed - law.formula(self._ages, **self.parameters)) ** 2) / observed.var()
+        return float(1 - unexplained * (observed.size - 1) / (observed.size - law.size - 1))
+
+
+def fit_law(
+    law: str,
+    ages: ArrayLike,
+    deaths: ArrayLike,
+    population: ArrayLike,
+    weights: str = "demographic",
+    moving_weights: bool = True,
+) -> LawFit:
+    """Fit a law of old-age mortality to the rates m = deaths / population, by weighted least squares.
+
+    Args:
+        law: "gompertz", "gompertz-makeham", "kannisto", "thatcher", "heligman-pollard" or "coale-kisker".
+            Heligman-Pollard is fitted to q = 1 - exp(-m), and q then stands for m in the weights.
+        ages: The completed ages to fit, in any order.
+        deaths: Deaths at each age.
+        population: Mid-year population, or person-years, at each age. An age with no population, or with a missing
+            count, gets no weight, with a `DataWarning`.
+        weights: "demographic" is population / (m (1 - m)), "logistic" is 1 / (m (1 - m)), and "equal" is 1.
+        moving_weights: Whether each iteration takes m in the weights from the fitted curve. If not, it is the
+            observed m throughout.
+
+    Returns:
+        The fit: its `parameters`, `r_squared` and `residuals`, and `mx(ages)` and `qx(ages)` to extrapolate.
+
+    Raises:
+        FitError: If the data gives the law no optimum. The message says why.
+
+    >>> import mortlib as ml
+    >>> fit = ml.fit_law("gompertz", [60, 70, 80, 90], [10, 27, 74, 200], [1000] * 4)
+    >>> round(fit.parameters["b"], 3)  # mortality rises by 10.5% with each year of age
+    1.105
+    """
+    chosen = LAWS[choose("law", law, LAWS)]
+    choose("weights", weights, WEIGHTS)
+    if not isinstance(moving_weights, bool | np.bool_):
+        raise DataError(f"moving_weights is {moving_weights!r}. It must be True or False.")
+    x, d, p = _usable(ages, deaths, population)
+    if x.size < chosen.size + 2:
+        raise DataError(f"The {chosen.title} law needs at least {chosen.size + 2} ages with data, and has {x.size}.")
+    if (with_deaths := np.count_nonzero(d)) < chosen.size:
+        raise FitError(
+            f"Only {with_deaths} of the ages {x[0]:g}-{x[-1]:g} have deaths, too few for the {chosen.title} law. "
+            "Pool several years."
+        )
+
+    observed = _observed(law, d, p)
+    weight = p if weights == "demographic" else np.ones(x.size)
+    if weights != "equal" and not moving_weights:
+        if (bad := (observed <= 0) | (observed >= 1)).any():
+            raise FitError(
+                f"The observed rate at age {x[bad][0]:g} is {observed[bad][0]:.3g}, so its fixed weight, with "
+                "m (1 - m) as divisor, is not defined. Use moving or equal weights."
+            )
+        weight = weight / (observed * (1 - observed))
+    found = gauss_newton.solve(chosen, x, observed, p, weight, bool(moving_weights) and weights != "equal")
+    return LawFit(law, dict(zip("abc", found.tolist(), strict=False)), x, d, p)
+
+
+def _observed(law: str, deaths: Floats, population: Floats) -> Floats:
+    rates = deaths / population
+    return -np.expm1(-rates) if LAWS[law].of_q else rates
+
+
+def _usable(ages: ArrayLike, deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    """The ages that have data, in order, with their counts."""
+    x = as_numbers(ages, "ages")
+    if (bad := ~((x >= 0) & (x <= limits.AGE))).any():
+        raise DataError(f"{x[bad][0]:g} is not an age from 0 to {limits.AGE}.")
+    d, p = as_counts(x, deaths, population)
+    order = x.argsort()
+    x, d, p = x[order], d[order], p[order]
+    if (repeated := x[1:] == x[:-1]).any():
+        raise DataError(f"Age {x[1:][repeated][0]:g} is given twice. Add its counts together.")
+    usable = (p > 0) & (d >= 0)
+    if usable.all():
+        return x, d, p
+    listed = ", ".join(f"{age:g}" for age in x[~usable])
+    message = (
+        f"{(~usable).sum()} of the fitting ages have no population or a missing count, and get no weight: {listed}."
+    )
+    warnings.warn(message, DataWarning, stacklevel=3)
+    return x[usable], d[usable], p[usable]

@@ -1,0 +1,42 @@
+"""Checks on the deaths, populations and options that a law or a life table is given."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mortlib.errors import DataError
+from mortlib.laws.formulas import Floats
+
+
+def choose(what: str, name: object, choices: Collection[str]) -> str:
+    """`name`, if it is one of the choices."""
+    if not isinstance(name, str) or name not in choices:
+        raise DataError(f"{what} is {name!r}. Choose from {', '.join(choices)}.")
+    return name
+
+
+def as_numbers(values: ArrayLike, what: str) -> Floats:
+    """A copy of `values` as a row of floats."""
+    try:
+        numbers = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError, OverflowError):
+        raise DataError(f"{what} must be numbers, one for each age.") from None
+    if numbers.ndim != 1:
+        raise DataError(f"{what} must be one number for each age, not a table. Choose a year, or add the years up.")
+    return numbers
+
+
+def as_counts(ages: Floats, deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats]:
+    """Deaths and population at `ages`. NaN is a missing count."""
+    d, p = as_numbers(deaths, "deaths"), as_numbers(population, "population")
+    if not ages.size == d.size == p.size:
+        raise DataError(f"There are {ages.size} ages, {d.size} deaths and {p.size} populations. Give one of each.")
+    labels = [counts.index for counts in (deaths, population) if isinstance(counts, pd.Series)]
+    if labels and not labels[0].equals(labels[-1]):
+        raise DataError("deaths and population are labelled differently. Give them the same ages, in one order.")
+    for what, counts in (("deaths", d), ("population", p)):
+        if (bad := (counts < 0) | (counts == np.inf)).any():
+            raise DataError(f"{what} at age {ages[bad][0]:g} is {counts[bad][0]:g}. A count is finite, and 0 or more.")
+    return d, p

@@ -1,0 +1,118 @@
+"""What a national life table is built from: deaths, mid-year population and births."""
+
+import numbers
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mortlib.errors import DataError
+from mortlib.laws.inputs import choose
+from mortlib.life_tables.infants import infant_a0
+from mortlib.mortality import MortalityData
+
+SEXES = ("male", "female", "total")
+
+
+@dataclass(frozen=True, eq=False)
+class VitalCounts:
+    """One population's deaths, mid-year population and live births: the content of a DeRaS input file.
+
+    Attributes:
+        deaths: Age × year, by single year of age from 0. NaN is a missing count. The last age with data may hold
+            all older ages too.
+        population: Mid-year population, for the same ages and years.
+        births: Live births, by year.
+        sex: "male", "female" or "total".
+        country: Its name, for headings.
+        region: Its name, if the counts cover part of the country.
+
+    >>> import mortlib as ml, pandas as pd
+    >>> deaths = pd.DataFrame({2009: [185, 15], 2010: [172, 16]})
+    >>> population = pd.DataFrame({2009: [60990, 60123], 2010: [60443, 61142]})
+    >>> counts = ml.VitalCounts(deaths, population, pd.Series({2009: 60368, 2010: 60220}), "male")
+    >>> deaths, population, births = counts.period(2009, 2010)
+    >>> deaths.tolist(), births
+    ([357.0, 31.0], 120588.0)
+    """
+
+    deaths: pd.DataFrame
+    population: pd.DataFrame
+    births: pd.Series
+    sex: str
+    country: str = ""
+    region: str = ""
+
+    def __post_init__(self) -> None:
+        choose("sex", self.sex, SEXES)
+        if not (isinstance(self.deaths, pd.DataFrame) and isinstance(self.population, pd.DataFrame)):
+            raise DataError("deaths and population must be DataFrames, with ages as rows and years as columns.")
+        if not isinstance(self.births, pd.Series) or self.births.index.has_duplicates:
+            raise DataError("births must be a Series with one number for each year.")
+        ages, years = self.deaths.index, self.deaths.columns
+        if self.deaths.empty or ages.tolist() != list(range(len(ages))):
+            raise DataError("The rows of deaths must be single years of age, in order from 0.")
+        if years.has_duplicates or not all(isinstance(year, numbers.Integral) for year in years):
+            raise DataError("The columns of deaths must be calendar years, as whole numbers, each given once.")
+        if not (ages.equals(self.population.index) and years.equals(self.population.columns)):
+            raise DataError("deaths and population must have the same ages and years, in the same order.")
+        if len(absent := years.difference(self.births.index)):
+            raise DataError(f"There are deaths but no births for {absent[0]}. Give births for each year.")
+        for what, counts in (("deaths", self.deaths), ("population", self.population), ("births", self.births[years])):
+            object.__setattr__(self, what, _checked(what, counts))
+
+    @classmethod
+    def from_mortality(cls, data: MortalityData, sex: str, *, births: pd.Series | str) -> "VitalCounts":
+        """Add births to data from `read_hmd` or `read_mortality`, whose exposures serve as mid-year population.
+
+        Args:
+            data: Deaths and central exposures, from age 0.
+            sex: "male", "female" or "total".
+            births: Live births by year. Or "implied", for the number at which deaths / births is the usual
+                q0 = m0 / (1 + (1 - a0) m0).
+        """
+        if not isinstance(data, MortalityData):
+            raise DataError("data must be a MortalityData, as read_hmd and read_mortality return.")
+        if isinstance(births, str):
+            choose("births", births, ["implied"])
+            deaths, exposure = data.deaths.iloc[0], data.exposures.iloc[0]
+            rates = (deaths / exposure.where(exposure > 0)).dropna()
+            births = exposure + (1 - rates.map(lambda m0: deras_a0(m0, choose("sex", sex, SEXES)))) * deaths
+        return cls(data.deaths, data.exposures, births, sex, data.label)
+
+    def period(self, first: int, last: int | None = None) -> tuple[pd.Series, pd.Series, float]:
+        """Deaths by age, population by age and births, in the year `first` or summed from `first` to `last`.
+
+        They are the first three arguments of `deras_life_table` and `czso_life_table`. A count that is missing in
+        one of the years is missing from the sum.
+        """
+        last = first if last is None else last
+        if not (isinstance(first, numbers.Integral) and isinstance(last, numbers.Integral) and first <= last):
+            raise DataError(f"{first!r} to {last!r} is not a period. Give whole years, the earlier first.")
+        held = self.deaths.columns
+        if (absent := next((year for year in range(first, last + 1) if year not in held), None)) is not None:
+            raise DataError(f"There is no data for {absent}. The years run from {held.min()} to {held.max()}.")
+        years = list(range(first, last + 1))
+        deaths, population = (table[years].sum(axis=1, skipna=False) for table in (self.deaths, self.population))
+        return deaths.rename("Dx"), population.rename("Px"), float(self.births[years].sum(skipna=False))
+
+
+def _checked(what: str, counts: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series:
+    """The counts as floats with named axes, if none is negative or infinite."""
+    try:
+        values = counts.astype(float)
+    except (TypeError, ValueError):
+        raise DataError(f"{what} must hold numbers only. A missing count is NaN.") from None
+    if (bad := np.argwhere((values.to_numpy() < 0) | np.isinf(values.to_numpy()))).size:
+        place = f"at age {bad[0][0]} in" if values.ndim == 2 else "in"
+        raise DataError(f"{what} {place} {values.keys()[bad[0][-1]]} is negative or infinite. Correct it.")
+    if isinstance(values, pd.Series):
+        return values.rename_axis("year")
+    return values.rename_axis(index="age", columns="year")
+
+
+def deras_a0(m0: float, sex: str) -> float:
+    """Years lived by an infant who dies. The rule for both sexes together is the DeRaS manual's, as it prints it."""
+    if sex == "total":
+        return 0.04935 + 2.273308 * m0 if m0 < 0.107 else 0.34
+    return float(infant_a0(m0, sex))

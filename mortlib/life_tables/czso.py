@@ -1,0 +1,86 @@
+"""The Czech Statistical Office's life table of 2009-2011: a moving average, then King and Hardy's fit."""
+
+import numbers
+import warnings
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.laws.formulas import Floats
+from mortlib.life_tables import smoothing
+from mortlib.life_tables.core import life_table
+
+_FIRST_FITTED, _SPAN = 60, 8  # King and Hardy's three groups are ages 60-67, 68-75 and 76-83
+_JOIN = (75, 94)  # the two curves are joined where they are closest among these ages
+
+
+def czso_life_table(
+    deaths: ArrayLike, population: ArrayLike, births: float, *, infant_share: float = 0.85, top_age: int = 105
+) -> pd.DataFrame:
+    """Build a life table by the Czech Statistical Office's method of 2009-2011.
+
+    Probabilities of dying are smoothed by a seven-term average from age 4. At old ages they are blended, over nine
+    years, into a Gompertz-Makeham curve that King and Hardy's method fits to ages 60-83.
+
+    Args:
+        deaths: By single year of age from 0, to at least 86.
+        population: Mid-year population at the same ages.
+        births: Live births in the same period.
+        infant_share: The share of the first year that infants who die in it do not live: L0 = l0 - share × d0.
+            The office takes it from each year's records; 0.85 is typical of 2009-2011.
+        top_age: The last age of the table, at which all who remain die.
+
+    Returns:
+        By age: qx, lx, dx, Lx, Tx and ex, for 100,000 births.
+
+    Raises:
+        FitError: If mortality at ages 60-83 does not rise as a Gompertz-Makeham curve must.
+
+    >>> import mortlib as ml
+    >>> deaths = [5 + 0.3 * 1.1**age for age in range(100)]
+    >>> table = ml.czso_life_table(deaths, [10_000] * 100, births=10_000)
+    >>> print(table["ex"][0].round(1))
+    76.7
+    """
+    if not isinstance(infant_share, numbers.Real) or not 0 <= infant_share <= 1:
+        raise DataError(f"infant_share is {infant_share!r}. It must be a number from 0 to 1.")
+    top_age = smoothing.whole_age(top_age, "top_age", 1, 130)
+    observed = smoothing.observed_qx(*smoothing.counts_from_birth(deaths, population), births)
+    last_smoothed = smoothing.last_unbroken(observed, _FIRST_FITTED + 3 * _SPAN + 2) - 3
+    smoothed = _smoothed(observed)
+    law = king_hardy(smoothed)
+
+    join = smoothing.closest_age(smoothed, law, _JOIN[0], min(_JOIN[1], last_smoothed - 4))
+    share = np.clip(0.5 + (np.arange(law.size) - join) / 10, 0, 1)
+    q = np.where(share < 1, (1 - share) * smoothed + share * law, law)
+    return life_table(np.r_[q[:top_age], 1], ax=np.r_[1 - infant_share, np.full(top_age, 0.5)])
+
+
+def _smoothed(observed: Floats) -> Floats:
+    smoothed = smoothing.moving_average(observed)
+    impossible = (smoothed < 0) | (smoothed > 1)
+    if (used := np.flatnonzero(impossible[: _JOIN[1] + 5])).size:
+        message = (
+            f"The seven-term average is not a probability at {used.size} ages, from age {used[0]}. "
+            "The five-term average is used there."
+        )
+        warnings.warn(message, DataWarning, stacklevel=3)
+    return np.where(impossible, smoothing.moving_average(observed, smoothing.FIVE_TERMS), smoothed)
+
+
+def king_hardy(q: Floats) -> Floats:
+    """q at every age from ln p = a + b c^x, which is made to give the sums of ln p over three groups of ages."""
+    with np.errstate(all="ignore"):
+        first, second, third = np.log1p(-q[_FIRST_FITTED:][: 3 * _SPAN]).reshape(3, _SPAN).sum(axis=1)
+        if not -np.inf < third - second < second - first < 0:
+            raise FitError(
+                "King and Hardy's method needs mortality to rise, and ever faster, over ages 60-67, 68-75 and 76-83. "
+                "Here it does not. Pool several years."
+            )
+        growth = (third - second) / (second - first)
+        c = growth ** (1 / _SPAN)
+        rising = (second - first) / (growth - 1)  # the sum of b c^x over the first group
+        a, b = (first - rising) / _SPAN, rising * (c - 1) / (growth - 1)
+        return -np.expm1(a + b * c ** (np.arange(q.size) - _FIRST_FITTED))

@@ -1,0 +1,130 @@
+"""The life table of the DeRaS manual: a moving average, then a fitted law, closed at age 130."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.laws import LAWS, LawFit, fit_law
+from mortlib.laws.formulas import Floats
+from mortlib.laws.inputs import choose
+from mortlib.life_tables import smoothing
+from mortlib.life_tables.abridging import abridge
+from mortlib.life_tables.core import life_table
+from mortlib.life_tables.counts import SEXES, deras_a0
+
+CLOSING_AGE = 130
+_OLDEST = 120  # no table is printed, and no law fitted, beyond this age
+_LEAST_DATA = 80  # the manual demands data up to this age
+
+
+@dataclass(frozen=True, eq=False)
+class DerasTable:
+    """A DeRaS life table, with the steps that led to it.
+
+    Attributes:
+        table: By age: qx, lx, dx, Lx, Tx and ex, for 100,000 births. The last row is an open interval.
+        fit: The fitted law.
+        switch_age: The first age at which qx is the law's. DeRaS calls it sdmin.
+        curves: By single age up to the top age, four probabilities of dying: `observed`, `smoothed`, `law`, and
+            `joined`, which the table is built from.
+
+    >>> import mortlib as ml
+    >>> deaths = [5 + 0.3 * 1.1**age for age in range(100)]
+    >>> result = ml.deras_life_table(deaths, [10_000] * 100, 10_000, sex="female", abridged=True)
+    >>> result.table.index[:4].tolist(), list(result.curves)
+    ([0, 1, 5, 10], ['observed', 'smoothed', 'law', 'joined'])
+    """
+
+    table: pd.DataFrame
+    fit: LawFit
+    switch_age: int
+    curves: pd.DataFrame
+
+
+def deras_life_table(
+    deaths: ArrayLike,
+    population: ArrayLike,
+    births: float,
+    *,
+    sex: str,
+    law: str = "thatcher",
+    fit_ages: tuple[int, int] = (65, 90),
+    weights: str = "demographic",
+    moving_weights: bool = True,
+    top_age: int = 110,
+    abridged: bool = False,
+) -> DerasTable:
+    """Build a life table as DeRaS does: smoothed rates up to the age where they come closest to a law, then the law.
+
+    For a file that has been read, the first three arguments are `*data.period(2010)`.
+
+    Args:
+        deaths: By single year of age from 0, to at least 80.
+        population: Mid-year population at the same ages.
+        births: Live births in the same period.
+        sex: "male", "female" or "total". It sets the time lived by infants who die.
+        law: The law for old ages, as in `fit_law`.
+        fit_ages: The first and last ages to which the law is fitted.
+        weights: As in `fit_law`.
+        moving_weights: As in `fit_law`.
+        top_age: The age, at most 120, that opens the last row.
+        abridged: Whether to group the ages as 0, 1-4, 5-9 and so on.
+
+    Returns:
+        The `table`, with its `fit`, `switch_age` and `curves`.
+
+    Raises:
+        FitError: If the law has no optimum, or gives a negative rate at an age where it is used.
+
+    >>> import mortlib as ml
+    >>> deaths = [5 + 0.3 * 1.1**age for age in range(100)]
+    >>> result = ml.deras_life_table(deaths, [10_000] * 100, 10_000, sex="male", law="gompertz-makeham")
+    >>> print(result.table["ex"][0].round(1))
+    76.7
+    """
+    choose("sex", sex, SEXES)
+    first, last = _checked_ages(fit_ages)
+    top_age = smoothing.whole_age(top_age, "top_age", 5, _OLDEST)
+    d, p = smoothing.counts_from_birth(deaths, population)
+    observed = smoothing.observed_qx(d, p, births)
+    last_smoothed = smoothing.last_unbroken(observed, max(_LEAST_DATA, first + 3)) - 3
+    if np.isnan(p[last + 1 :]).all() and p[oldest := np.flatnonzero(p >= 0)[-1]] > 0:
+        message = f"The data ends at age {oldest}, which is fitted as a single year. If it means {oldest} and over, "
+        warnings.warn(f"{message}end the fitting ages at {oldest - 1}.", DataWarning, stacklevel=2)
+
+    ages = np.arange(first, last + 1)
+    fit = fit_law(law, ages, d[ages], p[ages], weights, moving_weights)
+    from_law = fit.qx(np.arange(CLOSING_AGE)).to_numpy()
+    smoothed = smoothing.smooth(observed)
+    switch = smoothing.closest_age(smoothed, from_law, first, min(last, last_smoothed))
+    joined = np.r_[smoothed[:switch], from_law[switch:]]
+    if (negative := np.flatnonzero(joined < 0)).size:
+        raise FitError(
+            f"The fitted {LAWS[law].title} law gives a negative rate at age {negative[0]}. "
+            "Choose a law with no constant, or pool several years."
+        )
+
+    table = close_table(joined, deras_a0(d[0] / p[0], sex), top_age)
+    curves = {"observed": observed, "smoothed": smoothed, "law": from_law, "joined": joined}
+    shown = pd.DataFrame({name: q[: top_age + 1] for name, q in curves.items()}, index=table.index)
+    return DerasTable(abridge(table) if abridged else table, fit, switch, shown)
+
+
+def _checked_ages(fit_ages: tuple[int, int]) -> tuple[int, int]:
+    try:
+        first, last = fit_ages
+    except (TypeError, ValueError):
+        raise DataError(f"fit_ages is {fit_ages!r}. Give the first and the last age, such as (65, 90).") from None
+    first = smoothing.whole_age(first, "The first fitting age", 1, _OLDEST - 1)
+    return first, smoothing.whole_age(last, "The last fitting age", first + 1, _OLDEST)
+
+
+def close_table(q: Floats, a0: float, top_age: int) -> pd.DataFrame:
+    """The table for q at ages 0-129. It runs to 130, where L = l, and the ages from `top_age` are then pooled."""
+    lived = np.r_[a0, np.full(CLOSING_AGE - 1, 0.5), 1]
+    remaining = life_table(np.r_[q, 1], ax=lived)["ex"][top_age]
+    return life_table(np.r_[q[:top_age], 1], ax=np.r_[lived[:top_age], remaining])

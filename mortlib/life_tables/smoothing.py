@@ -1,0 +1,81 @@
+"""Observed probabilities of dying, their moving average, and the age at which a law takes over from it."""
+
+import numbers
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from mortlib import limits
+from mortlib.errors import DataError
+from mortlib.laws.formulas import Floats
+from mortlib.laws.inputs import as_counts, as_numbers
+
+SEVEN_TERMS = np.array([-30, 45, 90, 105, 90, 45, -30]) / 315
+FIVE_TERMS = np.array([0, 45, 90, 105, 90, 45, 0]) / 375
+_FIRST_SMOOTHED = 4  # the first age whose seven terms leave out infancy
+
+
+def counts_from_birth(deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats]:
+    """Checked counts at every age from 0 to the greatest that mortlib accepts. They are NaN past the data."""
+    ages = np.arange(as_numbers(deaths, "deaths").size, dtype=float)
+    limits.refuse_above(limits.AGE + 1, ages.size, "ages", "Give one year's counts, by single year of age.")
+    for what, counts in (("deaths", deaths), ("population", population)):
+        if isinstance(counts, pd.Series) and counts.index.tolist() != list(range(counts.size)):
+            raise DataError(f"{what} must be labelled by single years of age, in order from 0.")
+    d, p = as_counts(ages, deaths, population)
+    beyond = np.full(limits.AGE + 1 - ages.size, np.nan)
+    return np.r_[d, beyond], np.r_[p, beyond]
+
+
+def observed_qx(deaths: Floats, population: Floats, births: float) -> Floats:
+    """q = 1 - exp(-deaths / population), but deaths / births at age 0. NaN where there is no population."""
+    if not isinstance(births, numbers.Real) or not 0 < births < np.inf:
+        raise DataError(f"births is {births}. Give the number of live births in the same period as the deaths.")
+    if deaths[0] > births:
+        raise DataError(f"There are more infant deaths ({deaths[0]:g}) than births ({births:g}). Check both.")
+    q = -np.expm1(-deaths / np.where(population > 0, population, np.nan))
+    q[0] = deaths[0] / births if population[0] > 0 else np.nan
+    return q
+
+
+def moving_average(q: Floats, terms: Floats = SEVEN_TERMS) -> Floats:
+    """q averaged over seven ages, from age 4. It is NaN where one of the seven is missing."""
+    return np.r_[q[:_FIRST_SMOOTHED], (_windows(q) @ terms)[_FIRST_SMOOTHED:]]
+
+
+def smooth(q: Floats) -> Floats:
+    """DeRaS's smoothing: seven terms, but five where those hold a run of zeros or would not give a probability."""
+    seven, zero = moving_average(q), _windows(q) == 0
+    unsafe = (zero[:, 1:] & zero[:, :-1]).any(axis=1) | (seven < 0) | (seven > 1)
+    return np.where(unsafe, moving_average(q, FIVE_TERMS), seven)
+
+
+def _windows(q: Floats) -> Floats:
+    """Row x holds q at ages x - 3 to x + 3."""
+    edge = np.full(3, np.nan)
+    return sliding_window_view(np.r_[edge, q, edge], 7)
+
+
+def last_unbroken(q: Floats, needed: int) -> int:
+    """The last age up to which q is known at every age. It must be at least `needed`."""
+    last = int(np.isnan(np.r_[q, np.nan]).argmax()) - 1
+    if last < needed:
+        raise DataError(
+            f"Age {last + 1} has no population, or a missing count. This life table needs every age from 0 to "
+            f"{needed}. For a small population, pool several years."
+        )
+    return last
+
+
+def closest_age(smoothed: Floats, law: Floats, first: int, last: int) -> int:
+    """The age from `first` to `last` at which the two curves differ least. The youngest, in a tie."""
+    return first + int(np.abs(smoothed[first : last + 1] - law[first : last + 1]).argmin())
+
+
+def whole_age(age: object, what: str, low: int, high: int) -> int:
+    """`age` as an int, if it is a whole number from `low` to `high`."""
+    if isinstance(age, numbers.Real) and not isinstance(age, bool) and age in range(low, high + 1):
+        return int(float(age))
+    raise DataError(f"{what} is {age!r}. It must be a whole number from {low} to {high}.")

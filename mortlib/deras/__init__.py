@@ -1,0 +1,1 @@
+"""DeRaS as a program: its batches of life tables, its console and its form."""

@@ -1,0 +1,144 @@
+"""The Czech Statistical Office's life table workbooks, in their layout of 2009-2011."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from mortlib.errors import DataError
+from mortlib.files import cells
+from mortlib.files.header import HEADER_ROWS, body
+from mortlib.files.opening import Grid, Source, key, open_grid, together
+from mortlib.life_tables.counts import VitalCounts
+
+_COLUMNS = ("Dx", "Px", "qx", "lx", "dx", "Lx", "Tx", "ex")
+_SEXES = {"muzi": "male", "males": "male", "zeny": "female", "females": "female"}
+
+
+@dataclass(frozen=True, eq=False)
+class OfficialCounts(VitalCounts):
+    """`VitalCounts` from the statistical office's workbooks, with the life tables that it published beside them.
+
+    Attributes:
+        tables: For each year, by age: qx, lx, dx, Lx, Tx and ex.
+
+    >>> import mortlib as ml
+    >>> text = "2010;Utopia\\nMales\\nage;Dx;Px;qx;lx;dx;Lx;Tx;ex\\n0;2;95;0.02;1000;20;983;1473;1.4730"
+    >>> ml.read_czso(text.encode()).infant_share(2010)
+    0.85
+    """
+
+    tables: dict[int, pd.DataFrame] = field(default_factory=dict)
+
+    def infant_share(self, year: int) -> float:
+        """The share in L0 = l0 - share × d0 that the office used in that year, for `czso_life_table`."""
+        if year not in self.tables:
+            raise DataError(f"There is no table for {year!r}. The years are {', '.join(map(str, self.tables))}.")
+        infants = self.tables[year].iloc[0]
+        return float((infants["lx"] - infants["Lx"]) / infants["dx"])
+
+
+def read_czso(
+    *sources: Source,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> OfficialCounts:
+    """Read one or more of the Czech Statistical Office's life tables, such as UT2010M.XLS.
+
+    The workbooks give no births. These are worked back from q0 = infant deaths / births.
+
+    Args:
+        sources: One workbook, or its CSV, for each year. All must be of one sex and one territory.
+        delimiter: As in `read_deras`.
+        decimal: As in `read_deras`.
+        encoding: As in `read_deras`.
+        sheet: As in `read_deras`.
+
+    Returns:
+        Deaths, population and births, ready for `czso_life_table`, `deras_life_table` or `write_deras`, and the
+        published `tables`.
+
+    >>> import mortlib as ml
+    >>> text = "2010;Utopia\\nMales\\nage;Dx;Px;qx;lx;dx;Lx;Tx;ex\\n0;2;95;0.02;1000;20;983;1473;1.4730"
+    >>> counts = ml.read_czso(text.encode())
+    >>> counts.country, counts.sex, counts.births.to_dict()
+    ('Utopia', 'male', {2010: 100.0})
+    """
+    if not sources:
+        raise DataError("Give at least one workbook.")
+    tables: dict[int, pd.DataFrame] = {}
+    population_named: tuple[str, str] | None = None
+    for source in sources:
+        grid = open_grid(
+            source, sheet=sheet, encoding=encoding, delimiter=delimiter, holds=lambda grid: _header(grid) is not None
+        )
+        if (header := _header(grid)) is None:
+            raise DataError(f"{grid.name} is not one of the office's life tables: no row heads columns qx and ex.")
+        table = _table(grid, header, decimal)
+        year, sex, territory = _title(grid, header)
+        population_named = population_named or (sex, territory)
+        if (sex, territory) != population_named:
+            raise DataError(f"{grid.name} is for another sex or territory than the first file. Read them apart.")
+        if year in tables:
+            raise DataError(f"{grid.name} is a second table for {year}. Give one file for each year.")
+        tables[year] = table
+
+    tables = dict(sorted(tables.items()))
+    deaths, population, q = (pd.DataFrame({year: t[name] for year, t in tables.items()}) for name in _COLUMNS[:3])
+    births = deaths.iloc[0] / q.iloc[0].where(q.iloc[0] > 0)
+    births = births.mask((births - births.round()).abs() < 1e-6, births.round()).rename(None)
+    published = {year: table.drop(columns=["Dx", "Px"]) for year, table in tables.items()}
+    return OfficialCounts(deaths, population, births, sex, territory, tables=published)
+
+
+def _header(grid: Grid) -> int | None:
+    rows = enumerate(grid.cells[:HEADER_ROWS])
+    return next((row for row, headings in rows if {"qx", "ex"} <= set(map(key, headings))), None)
+
+
+def _table(grid: Grid, header: int, decimal: str | None) -> pd.DataFrame:
+    headings = list(grid.cells[header])
+    headed = [place for place, heading in enumerate(headings) if heading]
+    if all(headings.count(name) == 1 for name in _COLUMNS):
+        places = [headings.index(name) for name in _COLUMNS]
+    elif [key(headings[place]) for place in headed[1:]] == [key(name) for name in _COLUMNS]:
+        places = headed[1:]  # the case that tells Dx from dx is lost, but the order is the office's
+    else:
+        raise DataError(
+            f"{grid.name}, row {header + 1}, does not have the columns {', '.join(_COLUMNS)}. The office's older "
+            "tables hold no deaths (Dx) or population (Px), so no life table can be built from them."
+        )
+    age_place = next((place for place in headed if place not in places), 0)
+    rows, _ = body(grid, header, [age_place, *places])
+    labels = grid.column(rows, age_place, headings[age_place])
+    ages, _ = cells.ages(labels)
+    labels.refuse(pd.Index(ages).duplicated(), "is given twice. Keep one row for each age.")
+    if (gaps := np.setdiff1d(np.arange(len(ages)), ages)).size:
+        raise DataError(f"{grid.name} has no row for age {gaps[0]}. Every age from 0 is needed.")
+    columns = together(*(grid.column(rows, place, headings[place]) for place in places))
+    values = {name: cells.counts(column, decimal) for name, column in zip(_COLUMNS, columns, strict=True)}
+    columns[2].refuse(values["qx"] > 1, "is above 1, and so is not a probability.")
+    return pd.DataFrame(values, pd.Index(ages, name="age")).sort_index()
+
+
+def _title(grid: Grid, header: int) -> tuple[int, str, str]:
+    """Above the header: a row with the year and the territory, and a cell with the sex."""
+    rows = [list(filter(None, row)) for row in grid.cells[:header]]
+    titles = [row for row in rows if row and cells.year_of(row[0])]
+    sexes = {
+        _SEXES[key(word)]
+        for row in rows
+        for cell in row
+        if len(cell) < 30
+        for word in cell.split()
+        if key(word) in _SEXES
+    }
+    if len(titles) != 1 or len(sexes) != 1:
+        raise DataError(
+            f"{grid.name} must have, above its header, one row with the year and the territory, and one with the "
+            'sex, "Males" or "Females".'
+        )
+    year, *territory = titles[0]
+    return cells.year_of(year) or 0, sexes.pop(), " ".join(territory)

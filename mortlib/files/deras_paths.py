@@ -1,0 +1,71 @@
+"""Paths as DeRaS's users have written them for Windows, and its lists of input files."""
+
+import os
+import warnings
+from pathlib import Path, PureWindowsPath
+
+from mortlib.errors import DataError, DataWarning
+from mortlib.files.opening import open_lines
+
+
+def local_path(text: str, folder: Path = Path()) -> Path:
+    """The path that `text` means here, starting from `folder`: either kind of slash, and any case, as on Windows."""
+    if "\0" in text:
+        raise DataError("A path has a null character in it. Correct it.")
+    as_given = folder / os.path.expanduser(text)  # noqa: PTH111 - Path.expanduser raises for an unknown user
+    if os.name == "nt" or _exists(as_given):
+        return as_given
+    if PureWindowsPath(text).drive:
+        raise DataError(f'"{text}" is on a Windows drive, which this computer does not have. Give a relative path.')
+    path = folder
+    for part in Path(os.path.expanduser(text.replace("\\", "/"))).parts:  # noqa: PTH111
+        path = _in_any_case(path, part)
+    return path
+
+
+def _exists(path: Path) -> bool:
+    return os.path.exists(path)  # noqa: PTH110 - Path.exists raises for a name that is too long
+
+
+def _in_any_case(folder: Path, name: str) -> Path:
+    if _exists(folder / name):
+        return folder / name
+    try:
+        alike = [path for path in folder.iterdir() if path.name.casefold() == name.casefold()]
+    except OSError:
+        alike = []
+    return alike[0] if len(alike) == 1 else folder / name
+
+
+def is_list(path: Path) -> bool:
+    """Whether a file is a list of input files. DeRaS only recommends the ending .flist, so others are looked into."""
+    if path.suffix.lower() in (".flist", ".csv", ".xls", ".xlsx"):
+        return path.suffix.lower() == ".flist"
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return all(entry.lower().endswith(".csv") for entry in read_list(path))
+    except DataError:
+        return False
+
+
+def read_list(path: Path, encoding: str | None = None) -> list[str]:
+    """The paths in a list, one a line, as they are written."""
+    entries = [entry for line in open_lines(path, encoding=encoding) if (entry := line.strip('"').strip())]
+    if not entries:
+        raise DataError(f"{path.name} lists no files. Write the path of one input file on each line.")
+    return entries
+
+
+def listed_path(entry: str, listing: Path) -> Path:
+    """Find a listed file: from the list's folder, else from the working folder, else by its name beside the list."""
+    if os.name == "nt" or not PureWindowsPath(entry).drive:
+        for folder in (listing.parent, Path()):
+            if _exists(path := local_path(entry, folder)):
+                return path
+    # A list that was moved with its files still has the old computer's full paths.
+    written = PureWindowsPath(entry)
+    for start in range(1, len(written.parts)) if written.anchor else ():
+        if _exists(path := local_path("/".join(written.parts[start:]), listing.parent)):
+            warnings.warn(f'{listing.name} lists "{entry}", which is not there. "{path}" is used.', DataWarning, 2)
+            return path
+    raise DataError(f'{listing.name} lists "{entry}", which is not there. Give its path from the folder of the list.')

@@ -1,0 +1,105 @@
+"""Charts of life tables and fitted laws: DeRaS's six, and two that show how a table was built."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mortlib import plots
+from mortlib.laws import LAWS, LawFit
+from mortlib.life_tables.deras import DerasTable
+
+_Q = "Probability of dying, $q_x$"
+_LABELS = {
+    "lx": "Survivors of 100,000 births, $l_x$",
+    "dx": "Deaths of 100,000 births, $d_x$",
+    "ex": "Life expectancy, $e_x$ (years)",
+}
+_OLD = 60  # the combined charts start here
+
+
+def function_chart(result: DerasTable, column: str, title: str = "") -> Figure:
+    """One column of a complete table by age: "lx", "dx", "ex", or "qx" against the observed values."""
+    if column == "qx":
+        figure, ax = plots.axes("Age", f"{_Q} (log scale)", log=True, title=plots.plain(title))
+        _observed(ax, result.curves["observed"].where(result.curves["observed"] > 0))
+        ax.plot(result.curves["joined"].where(result.curves["joined"] > 0), label="Life table")
+        ax.axvline(result.switch_age, color=plots.GREY, ls=":", lw=1.2, label=f"Switch to the law, {result.switch_age}")
+        ax.legend(loc="upper left")
+        return figure
+    figure, ax = plots.axes("Age", _LABELS[column], title=plots.plain(title))
+    # The last d is that of an open interval, which is not on the scale of the others.
+    ax.plot(result.table[column].iloc[: -1 if column == "dx" else None])
+    ax.set_ylim(bottom=0)
+    return figure
+
+
+def laws_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
+    """One period's q at old ages under each of several laws, with the observed values."""
+    figure, ax = plots.axes("Age", _Q, title=plots.plain(title))
+    draw_laws(ax, results)
+    ax.legend(loc="upper left")
+    return figure
+
+
+def draw_laws(ax: Axes, results: Mapping[str, DerasTable]) -> None:
+    """Draw the tables' q. A law keeps its colour and dashes from chart to chart."""
+    for law, result in results.items():
+        place = list(LAWS).index(law)
+        style = {"color": plots.COLOURS[place], "ls": plots.DASHES[place]}
+        ax.plot(result.curves["joined"].loc[_OLD:], label=LAWS[law].title, **style)  # type: ignore[arg-type]
+    _observed(ax, result.curves["observed"].loc[_OLD:])
+    ax.set_ylim(0, 1)
+
+
+def years_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
+    """One law's q at old ages in each of several periods, with the observed values as dots."""
+    figure, ax = plots.axes("Age", _Q, title=plots.plain(title))
+    shades = colormaps["viridis"](np.linspace(0.85, 0, len(results)))
+    for (period, result), shade in zip(results.items(), shades, strict=True):
+        ax.plot(result.curves["joined"].loc[_OLD:], color=shade, ls=plots.DASHES[len(ax.lines) // 2 % 4], label=period)
+        ax.plot(result.curves["observed"].loc[_OLD:], ".", color=shade, ms=3.5)
+    ax.set_ylim(bottom=0)
+    ax.legend(loc="upper left", ncols=2, title="Lines: life tables. Dots: observed", alignment="left")
+    return figure
+
+
+def sexes_chart(results: Mapping[str, Mapping[str, DerasTable]], official: Mapping[str, pd.Series]) -> Figure:
+    """A panel for each sex: q from age 80 under each law, beside the q of the official method."""
+    figure, panels = plots.panels(1, len(results), size=(8.4, 4.8), sharey=True)
+    for ax, (sex, tables) in zip(panels, results.items(), strict=True):
+        draw_laws(ax, tables)
+        ax.plot(official[sex], color=plots.BLACK, ls="-", lw=1.2, label="Official method")
+        ax.set(xlabel="Age", title=f"{sex.capitalize()}s", xlim=(80, 110))
+    panels[0].set_ylabel(_Q)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def residuals_chart(fits: Mapping[str, Mapping[str, LawFit]]) -> Figure:
+    """A panel for each law: its standardised residuals by age, in each named population."""
+    figure, panels = plots.panels(2, 3, sharex=True, sharey=True)
+    for ax, law in zip(panels.flat, LAWS, strict=True):
+        ax.axhspan(-2, 2, color="#e6e6e6", lw=0, zorder=0)
+        for (name, by_law), marker in zip(fits.items(), "o^sv", strict=False):
+            if law in by_law:
+                ax.plot(by_law[law].residuals, marker=marker, lw=0.9, ms=3.5, label=plots.plain(name))
+        ax.set_title(LAWS[law].title)
+    figure.supxlabel("Age", fontsize="medium")
+    figure.supylabel("(Deaths − expected) / √expected", fontsize="medium")
+    panels[0, 0].legend(loc="lower left")
+    return figure
+
+
+def fitting_ages_chart(results: Mapping[str, DerasTable], fit_ages: tuple[int, int]) -> Figure:
+    """The laws' chart, with the fitting ages shaded."""
+    figure = laws_chart(results, f"Fitted to ages {fit_ages[0]}-{fit_ages[1]} (shaded)")
+    figure.axes[0].axvspan(*fit_ages, color="#eeeeee", lw=0, zorder=0)
+    return figure
+
+
+def _observed(ax: Axes, q: pd.Series) -> None:
+    ax.plot(q, "o", color=plots.BLACK, markerfacecolor="none", markeredgewidth=0.8, ms=4, label="Observed")

@@ -45,7 +45,7 @@ def age_of(text: str) -> tuple[int, bool] | None:
     if found := _CLOSED.fullmatch(text):
         return int(found[1]), False
     age = 0 if _INFANT.fullmatch(text) else _whole(text)
-    return None if age is None else (age, False)
+    return None if age is None or age > 999 else (age, False)
 
 
 def year_of(text: str) -> int | None:

@@ -53,7 +53,7 @@ def split(text: str, name: str, delimiter: str | None) -> Grid:
 
     widths = np.array(counts, dtype=np.intp)
     cells = rectangle(flat, widths, "", object)
-    grid = Grid(name, cells, widths, np.broadcast_to(False, cells.shape), delimiter)
+    grid = Grid(name, cells, widths, np.broadcast_to(False, cells.shape), delimiter, (name,))
     if len(counts) < text.count("\n") + (not text.endswith("\n")):
         _check_quotes(grid, delimiter)
     return grid

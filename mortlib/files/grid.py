@@ -23,6 +23,7 @@ class Grid:
         widths: How many cells each row had in the file.
         stored: True where a workbook held a true number or date, whose spelling is therefore not in doubt.
         delimiter: "," ";" "\\t" "|", " " for runs of spaces, or None for a workbook.
+        origin: The sheet's title, if it is a sheet, and the file's name.
         from_1904: Whether the workbook counts its days from 1904.
     """
 
@@ -30,7 +31,8 @@ class Grid:
     cells: NDArray[np.object_]
     widths: NDArray[np.intp]
     stored: NDArray[np.bool_]
-    delimiter: str | None = None
+    delimiter: str | None
+    origin: tuple[str, ...]
     from_1904: bool = False
 
     def column(self, rows: ArrayLike, places: ArrayLike, heading: str = "") -> "Column":
@@ -76,6 +78,11 @@ class Column:
     @property
     def row_numbers(self) -> NDArray[np.intp]:
         return self.rows + 1
+
+    @property
+    def name(self) -> str:
+        """Name a column of a table, as in: mine.csv, column C ("deaths")."""
+        return f"{self.grid.name}, column {letters(self.places[0])} ({quoted(self.heading)})"
 
     def take(self, which: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Column":
         """Some of the cells."""

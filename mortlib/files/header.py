@@ -61,6 +61,7 @@ class Layout:
         aliases: For each field, the headings that mean it, besides its own name. They are compared by `key`.
         needs: The sets of fields that make a table. A header has every field of at least one set.
         columns: The user's own mapping from a field to its heading or column letter. It outranks the aliases.
+        unless: For the key of an alias, the key of a heading beside which it means something else.
     """
 
     def __init__(
@@ -68,10 +69,11 @@ class Layout:
         aliases: Mapping[str, Collection[str]],
         needs: Sequence[Collection[str]],
         columns: Mapping[str, str] | None = None,
+        unless: Mapping[str, str] | None = None,
     ) -> None:
         if columns is not None and not isinstance(columns, Mapping):
             raise DataError(f'columns must map a field to a heading, as in {{"{next(iter(aliases))}": "My heading"}}.')
-        self.aliases, self.needs = aliases, needs
+        self.aliases, self.needs, self.unless = aliases, needs, unless or {}
         self.chosen = {field: str(heading).strip() for field, heading in (columns or {}).items()}
         if unknown := [field for field in self.chosen if field not in aliases]:
             raise DataError(f"columns= has the key {unknown[0]!r}. Its keys are among {', '.join(aliases)}.")
@@ -134,6 +136,7 @@ class Layout:
                 or [place for place in keys if letters(place) == heading and not VALUE.fullmatch(cells[place])]
             )
         taken = {place for places in found.values() for place in places}
+        taken |= {place for place in keys if keys[place] in self.unless and self.unless[keys[place]] in keys.values()}
         for field in self.aliases:
             if field not in self.chosen:
                 places = [place for place in keys if keys[place] in self._keys[field] and place not in taken]

@@ -12,7 +12,7 @@ from mortlib.files import cells
 from mortlib.files.grid import quoted
 from mortlib.files.header import Layout, Table
 from mortlib.files.opening import Source, open_grid
-from mortlib.files.surface import label
+from mortlib.files.surface import check_sizes, label, mean_population
 from mortlib.mortality import MortalityData, check_sex, spans
 
 # What a file holds: as its title says it, and as its name does.
@@ -84,10 +84,10 @@ def read_hmd(
         )
 
     kind = second.kind or _EXPOSURES.get(exposure or "") or _guess_kind(second, died, start, end)
-    lived = start if kind == "exposures" else _mean_population(second, start, end)
+    lived = start if kind == "exposures" else mean_population(second.name, start, end)
     years = _common_years(first, second, died, lived)
     died, lived = died[years], lived[years]
-    _check_sizes(first, second, died, lived)
+    check_sizes(first.name, died, second.name, lived)
     if (unexposed := (died > 0) & (lived == 0)).any(axis=None):
         row, column = np.argwhere(unexposed.to_numpy())[0]
         where = f"{unexposed.sum().sum():,} cells have deaths but no exposure, "
@@ -185,7 +185,9 @@ def _read(table: Table, sex: str, decimal: str | None) -> tuple[pd.DataFrame, pd
     for rows in (signs != "-", signs != "+"):
         if set(years[rows]) != set(years):
             table["year"].refuse(~np.isin(years, years[rows]), 'is only one of a pair such as "1959-" and "1959+".')
-        labels = label(table["age"].take(rows), years[rows], "A file by Lexis triangle cannot be used.")
+        labels = label(table["age"].take(rows), years[rows])
+        labels.refuse_duplicates("Give a file by single age and year, not by Lexis triangle.")
+        labels.refuse_gaps("Download the file again.")
         frames.append(labels.spread(values[rows]))
     return frames[0], frames[1], labels.open_age
 
@@ -202,13 +204,6 @@ def _guess_kind(title: _Title, died: pd.DataFrame, start: pd.DataFrame, end: pd.
     return "exposures"
 
 
-def _mean_population(title: _Title, start: pd.DataFrame, end: pd.DataFrame) -> pd.DataFrame:
-    years = [year for year in map(int, start.columns) if year + 1 in end.columns]
-    if not years:
-        raise DataError(f"{title.name} has no two years running. A year's exposure needs its 1 January and the next.")
-    return (start[years] + end[[year + 1 for year in years]].to_numpy()) / 2
-
-
 def _common_years(first: _Title, second: _Title, died: pd.DataFrame, lived: pd.DataFrame) -> pd.Index:
     years, odd = died.columns.intersection(lived.columns), died.columns.symmetric_difference(lived.columns)
     if len(odd):
@@ -217,17 +212,3 @@ def _common_years(first: _Title, second: _Title, died: pd.DataFrame, lived: pd.D
             raise DataError(f"{both}. They may be of different countries or releases. Use a matching pair.")
         warnings.warn(f"{both}. Left out: {spans(odd)}.", DataWarning, stacklevel=3)
     return years
-
-
-def _check_sizes(first: _Title, second: _Title, died: pd.DataFrame, lived: pd.DataFrame) -> None:
-    """Catch by its numbers a wrong file that has lost its title."""
-    for title, table in ((first, died), (second, lived)):
-        values = table.to_numpy()[table.to_numpy() > 0]
-        # The HMD gives counts to two decimals, and rates to six.
-        if values.size and np.median(values) < 1 and np.mean(np.abs(values - values.round(2)) > 1e-9) > 0.5:
-            raise DataError(f"{title.name} holds death rates, to judge by its numbers. Counts are needed.")
-    if died.sum().sum() >= lived.sum().sum() > 0:
-        raise DataError(
-            f"{first.name} has no fewer deaths than {second.name} has years lived. The files seem to be swapped, or "
-            "the same. Give the deaths first."
-        )

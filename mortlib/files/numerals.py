@@ -61,13 +61,14 @@ def numbers(column: Column, decimal: str | None = None, *, below_1000: bool = Fa
     return values
 
 
-def counts(column: Column, decimal: str | None = None) -> NDArray[np.float64]:
-    """Read deaths or exposures: as `numbers`, but a negative one is refused, and so is a dash."""
+def counts(column: Column, decimal: str | None = None, *, allow_negative: bool = False) -> NDArray[np.float64]:
+    """Read deaths or exposures: as `numbers`, but a dash is refused, and by default a negative count."""
     values = numbers(column, decimal)
     blank = column.take(np.isnan(values))
     dashes = np.fromiter(map(DASHES.__contains__, blank.texts), bool, len(blank))
     blank.refuse(dashes, "may mean none or not known. Write 0, or leave the cell empty.")
-    column.refuse(values < 0, "is negative. A count cannot be: correct it, or leave the cell empty.")
+    if not allow_negative:
+        column.refuse(values < 0, "is negative. A count cannot be: correct it, or leave the cell empty.")
     return values
 
 

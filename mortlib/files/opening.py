@@ -13,11 +13,24 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from mortlib.errors import DataError
 from mortlib.files import delimited, workbooks
 from mortlib.files.decoding import decode
-from mortlib.files.grid import Column, Grid, check_shape, together
+from mortlib.files.grid import Column, Grid, check_shape, quoted, together
 from mortlib.files.header import Layout, Table, key
 from mortlib.files.source import Source, Upload, load
 
-__all__ = ["Column", "Grid", "Source", "Table", "Upload", "find_table", "key", "open_grid", "open_lines", "together"]
+__all__ = [
+    "Column",
+    "Grid",
+    "Source",
+    "Table",
+    "Upload",
+    "find_table",
+    "key",
+    "open_grid",
+    "open_lines",
+    "open_sheets",
+    "one_sheet",
+    "together",
+]
 
 
 def open_grid(
@@ -33,6 +46,15 @@ def open_grid(
     Of several sheets, the one for which `holds` is true is taken; two such sheets are an error that names `sheet`.
     If it is true of none, the fullest is returned, for the reader to say what is wrong with it.
     """
+    grids = open_sheets(source, sheet=sheet, encoding=encoding, delimiter=delimiter)
+    fitting = [grid for grid in grids if holds(grid)] if len(grids) > 1 else grids
+    return one_sheet(fitting) if fitting else max(grids, key=lambda grid: grid.cells.size)
+
+
+def open_sheets(
+    source: Source, *, sheet: str | None = None, encoding: str | None = None, delimiter: str | None = None
+) -> list[Grid]:
+    """Open a file as one grid for each sheet that is neither empty nor hidden. A text file gives one."""
     file = load(source)
     if workbooks.is_workbook(file.content):
         grids = workbooks.sheets(file, sheet, encoding)
@@ -43,13 +65,15 @@ def open_grid(
     grids = [grid for grid in grids if any(grid.cells.flat)]
     if not grids:
         raise DataError(f"{file.name} is empty. Save or download it again.")
-    if len(grids) == 1:
-        return grids[0]
-    fitting = [grid for grid in grids if holds(grid)]
-    if len(fitting) > 1:
-        titles = ", ".join(grid.name.removeprefix(f"{file.name}, sheet ") for grid in fitting[:20])
-        raise DataError(f"{file.name} has data on several sheets. Give sheet= one of {titles}.")
-    return max(fitting or grids, key=lambda grid: grid.cells.size)
+    return grids
+
+
+def one_sheet(grids: Sequence[Grid]) -> Grid:
+    """The only one of a file's sheets that holds the data."""
+    if len(grids) > 1:
+        titles = ", ".join(quoted(grid.origin[0]) for grid in grids[:20])
+        raise DataError(f"{grids[0].origin[-1]} has data on several sheets. Give sheet= one of {titles}.")
+    return grids[0]
 
 
 def find_table(

@@ -68,7 +68,7 @@ def _xlsx(file: Upload, sheet: str | None) -> list[Grid]:
                 [formula if value is None else value for value, formula in zip(*pair, strict=True)]
                 for pair in zip(content, rows(formulas, title), strict=True)
             )
-        grids.append(_grid(name, content, values.epoch.year == 1904, grids))
+        grids.append(_grid(name, (title, file.name), content, values.epoch.year == 1904, grids))
     return grids
 
 
@@ -97,7 +97,7 @@ def _xls(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
     grids: list[Grid] = []
     for title, name in _chosen(file.name, {page.name: not page.visibility for page in book.sheets()}, sheet):
         content = ([value(cell) for cell in row] for row in book.sheet_by_name(title).get_rows())
-        grids.append(_grid(name, content, book.datemode == 1, grids))
+        grids.append(_grid(name, (title, file.name), content, book.datemode == 1, grids))
     return grids
 
 
@@ -112,7 +112,9 @@ def _chosen(name: str, visible: dict[str, bool], sheet: str | None) -> list[tupl
     return [(title, f"{name}, sheet {quoted(title)}" if len(visible) > 1 else name) for title in titles]
 
 
-def _grid(name: str, rows: Iterable[Sequence[Any]], from_1904: bool, earlier: list[Grid]) -> Grid:
+def _grid(
+    name: str, origin: tuple[str, str], rows: Iterable[Sequence[Any]], from_1904: bool, earlier: list[Grid]
+) -> Grid:
     flat: list[Any] = []
     counts: list[int] = []
     spent = sum(grid.cells.size for grid in earlier)
@@ -130,7 +132,9 @@ def _grid(name: str, rows: Iterable[Sequence[Any]], from_1904: bool, earlier: li
             check_shape(name, len(counts), spent + max(seen, widest * filled))
     widths = np.array(counts[:filled], dtype=np.intp)
     stored = rectangle([not isinstance(value, str | bool | None) for value in flat], widths, False, bool)
-    return Grid(name, rectangle([_text(value) for value in flat], widths, "", object), widths, stored, None, from_1904)
+    return Grid(
+        name, rectangle([_text(value) for value in flat], widths, "", object), widths, stored, None, origin, from_1904
+    )
 
 
 def _text(value: Any) -> str:

@@ -4,6 +4,7 @@ from mortlib.errors import DataError
 
 FILE_BYTES = 250_000_000  # as stored, and for a workbook also as unpacked
 ROWS = 5_000_000
+COLUMNS = 16_384
 CELLS = 40_000_000  # rows times columns, over all the sheets that are read
 REPLICATES = 1_000_000
 STEPS = 10_000_000

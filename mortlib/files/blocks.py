@@ -10,7 +10,7 @@ from mortlib.files.grid import Grid
 from mortlib.files.header import key
 from mortlib.files.vocabulary import ALIASES, MEASURES, RATES
 
-_GRID_ROWS = 10_000  # how far down grids are looked for
+_SEARCHED = 1_000_000  # the cells at the top of a sheet among which headers are looked for
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def _headers(
     grid: Grid, down: Callable[[str], object], across: Callable[[str], object]
 ) -> Iterator[tuple[int, int, list[int]]]:
     """Each row of column labels, with the place of the row labels below it and the places of its own labels."""
-    top = grid.cells[:_GRID_ROWS]
+    top = grid.cells[: min(10_000, _SEARCHED // grid.cells.shape[1])]
     rows = [row for row, line in enumerate(top) if any(cell[:1].isdigit() or across(cell) for cell in line)]
     named = {key(name) for field in ("age", "year") for name in (field, *ALIASES[field])}
     first: set[object] = set()

@@ -28,6 +28,7 @@ _ONE_WAY = [
     )
 ]
 _SERIAL = re.compile(r"([1-9]\d{0,4})(?:[.,](?!\d{3}$)\d+)?", re.ASCII)
+_LAST_SERIAL = 73_050  # the end of 2099: a code such as 99999 is not a date
 
 
 def dates(column: Column, dayfirst: bool | None = None, latest_year: int | None = None) -> NDArray[np.datetime64]:
@@ -111,7 +112,7 @@ def _date(column: Column, index: int, text: str, dayfirst: bool, latest_year: in
         day, month, year = found.group(1, 2, 3) if dayfirst else found.group(2, 1, 3)
     elif found := next(filter(None, (pattern.fullmatch(text) for pattern in _ONE_WAY)), None):
         day, month, year = found.group("day", "month", "year")
-    elif found := _SERIAL.fullmatch(text):
+    elif (found := _SERIAL.fullmatch(text)) and int(found[1]) <= _LAST_SERIAL:
         serial = int(found[1])
         # Excel counts a 29 February 1900 that never was.
         start = datetime.date(1904, 1, 1) if column.grid.from_1904 else datetime.date(1899, 12, 30 + (serial < 60))

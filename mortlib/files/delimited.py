@@ -21,33 +21,34 @@ _SEP_LINE = re.compile(r'"?sep=(.)"?[ \t,;|]*(?=\n|$)', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 _GUARDED = re.compile(r"'(?=[-=+@])")
 _SAMPLE_LINES = 400
+_LONGEST_LINE = 2_500_000
 
 
 def split(text: str, name: str, delimiter: str | None) -> Grid:
     """Split text into cells. Unless `delimiter` is given, it is that of a "sep=" line, else the one the rows show."""
     if delimiter is not None and delimiter not in DELIMITERS:
         raise DataError(f'delimiter={delimiter!r} is not known. Give ",", ";", "|", "\\t" or " ".')
-    check_shape(name, text.count("\n"), 0)
+    check_shape(name, text.count("\n"))
     if declared := _SEP_LINE.match(text):
         text = text[declared.end() :]
         delimiter = delimiter or (declared[1] if declared[1] in DELIMITERS else None)
-    delimiter = delimiter or _detect(text)
+    delimiter = delimiter or _detect(_lines(text, name))
     if delimiter != WHITESPACE:
-        check_shape(name, 0, text.count(delimiter))
+        check_shape(name, cells=text.count(delimiter))
 
     flat: list[str] = []
     counts: list[int] = []
     widest = 0
     try:
-        for row in _rows(_lines(text), delimiter):
+        for row in _rows(_lines(text, name), delimiter):
             flat += map(str.strip, row)
             counts.append(len(row))
             if len(row) > widest or not len(counts) % 4096:
                 widest = max(widest, len(row))
-                check_shape(name, 0, widest * len(counts))
+                check_shape(name, len(counts), widest)
     except csv.Error:
         raise _open_quote(name, len(counts)) from None
-    check_shape(name, len(counts), widest * len(counts))
+    check_shape(name, len(counts), widest)
     if _GUARDED.search(text):  # the apostrophe that keeps a text from being run as a formula
         flat = [cell[1:] if _GUARDED.match(cell) else cell for cell in flat]
 
@@ -59,10 +60,13 @@ def split(text: str, name: str, delimiter: str | None) -> Grid:
     return grid
 
 
-def _lines(text: str) -> Iterator[str]:
+def _lines(text: str, name: str) -> Iterator[str]:
     start = 0
     while start < len(text):  # a piece at a time, to hold no second copy of the file
         end = text.find("\n", start + (1 << 16)) + 1 or len(text)
+        if end - start > _LONGEST_LINE:
+            row = text.count("\n", 0, end - 1) + 1
+            raise DataError(f"{name}, row {row} has millions of characters. A table needs a line for each row.")
         yield from re.findall(r"[^\n]*\n|[^\n]+", text[start:end])
         start = end
 
@@ -73,12 +77,12 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _detect(text: str) -> str:
+def _detect(text: Iterable[str]) -> str:
     """The delimiter that gives neighbouring rows the same number of cells.
 
     Commas and spaces also occur inside numbers and titles, so the other three are preferred to them.
     """
-    lines = [line[:20_000] for line in islice(filter(str.strip, _lines(text)), _SAMPLE_LINES)]
+    lines = [line[:20_000] for line in islice(filter(str.strip, text), _SAMPLE_LINES)]
     rows = {mark: [next(_rows([line], mark), []) for line in lines] for mark in DELIMITERS}
     steady = {mark: sum(len(a) == len(b) > 1 for a, b in pairwise(rows[mark])) for mark in DELIMITERS}
     valued = {

@@ -21,14 +21,19 @@ _SAYS = {
     "initial": re.compile(r"initial"),
     "january": re.compile(r"\b(1(st)?\.? ?jan(uary)?|jan(uary)?\.? ?1(st)?)\b(?!,? ?\d{4})"),
 }
-_DATED = re.compile(r"\b(start|beginning|end) of( the)? year|year.end|\b31(st)?\.? ?dec(ember)?\b(?!,? ?\d{4})")
+# Words near the table that speak of lives on one day, and not of years lived.
+_HINT = re.compile(
+    r"initial (expos|lives|popul)\w*|expos\w+ .{0,20}initial|\(initial\)|\b(start|beginning|end) of( the)? year|"
+    r"year.end|\b31(st)?\.? ?dec(ember)?\b(?!,? ?\d{4})|population size \(|" + _SAYS["january"].pattern
+)
 # Actuaries use these for either kind.
 _EITHER = {"exposed", "exposedtorisk", "etr", "atrisk", "lives", "nx", "lx"}
 
 
 def kind_of(counts: Counts, given: str | None) -> str:
     """The kind that the user gave, else the one that the heading states, else central if nothing hints at another."""
-    heading, titles = (text.lower().replace("_", " ") for text in (counts.heading, " ".join(counts.titles)))
+    around = " ".join((*counts.titles, *counts.cells.grid.origin))
+    heading, titles = (text.lower().replace("_", " ") for text in (counts.heading, around))
     stated = [kind for kind, words in _SAYS.items() if words.search(heading)]
     if given:
         if stated and given not in stated:
@@ -39,8 +44,7 @@ def kind_of(counts: Counts, given: str | None) -> str:
             message = f'{counts.name} is {KINDS[stated[0]]}. Give exposure="{stated[0]}" to confirm it.'
             warnings.warn(message, DataWarning, stacklevel=3)
         return stated[0]
-    hints = [words.search(f"{heading} {titles}") for words in (_SAYS["initial"], _SAYS["january"], _DATED)]
-    hint = next((found[0] for found in hints if found), "")
+    hint = found[0] if (found := _HINT.search(f"{heading} {titles}")) else ""
     if hint or (key(heading) in _EITHER and not _SAYS["central"].search(titles)):
         raise DataError(
             f"{counts.name}: {quoted(hint or counts.heading)} leaves the kind of exposure in doubt. Give "

@@ -117,9 +117,11 @@ def rectangle(flat: Sequence[object], widths: NDArray[np.intp], fill: object, dt
     return cells
 
 
-def check_shape(name: str, rows: int, cells: int) -> None:
+def check_shape(name: str, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
     """Refuse a grid that is past the limits."""
     limits.refuse_above(limits.ROWS, rows, f"rows in {name}", "Split the file, or keep only the rows that you need.")
+    limits.refuse_above(limits.COLUMNS, columns, f"columns in {name}", "Keep only the columns that you need.")
+    cells = max(cells, rows * columns)
     limits.refuse_above(limits.CELLS, cells, f"cells in {name}", "Keep only the rows and columns that you need.")
 
 

@@ -1,8 +1,7 @@
-"""Find a table in a grid: its header below any titles, its rows above any footnotes."""
+"""Find a table in a grid, by the headings of its columns."""
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,18 +9,14 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError
+from mortlib.files.body import body
 from mortlib.files.delimited import VALUE
-from mortlib.files.grid import WHITESPACE, Column, Grid, letters, quoted, together
+from mortlib.files.grid import Column, Grid, letters, quoted, together
 
 HEADER_ROWS = 200  # how far down a header is looked for
-TOTAL = re.compile(r"(grand |sub)?totals?\b.{0,20}|sum(me)?:?|all( ages)?|celkem|(ins)?gesamt|ensemble", re.IGNORECASE)
 # Only units that leave a column's meaning alone: "(thousands)" and "(initial)" are not among them.
 _UNIT = re.compile(r"[(\[]\s*(in )?(years?|yrs|number|no\.?|n|x|count|persons|[dmy/.-]{6,10})\s*[)\]]$", re.IGNORECASE)
-_NOTE = re.compile(
-    r"[*#†©]|\(?(\d\d?|[a-z])\)\s|(data )?(sources?|notes?|footnotes?|zdroj|pozn|quelle)\b", re.IGNORECASE
-)
-_SCALE = re.compile(r"thousand|million|\bper\s+1|['’(]000|\b000s|\bx\s?1[ ,.]?000|\btis\.|[%‰]", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +55,7 @@ class Layout:
     Args:
         aliases: For each field, the headings that mean it, besides its own name. They are compared by `key`.
         needs: The sets of fields that make a table. A header has every field of at least one set.
-        columns: The user's own mapping from a field to its heading or column letter. It outranks the aliases.
+        columns: The user's own mapping from a field to its heading or column letter, or to None to ignore it.
         unless: For the key of an alias, the key of a heading beside which it means something else.
     """
 
@@ -68,14 +63,16 @@ class Layout:
         self,
         aliases: Mapping[str, Collection[str]],
         needs: Sequence[Collection[str]],
-        columns: Mapping[str, str] | None = None,
+        columns: Mapping[str, str | None] | None = None,
         unless: Mapping[str, str] | None = None,
     ) -> None:
         if columns is not None and not isinstance(columns, Mapping):
             raise DataError(f'columns must map a field to a heading, as in {{"{next(iter(aliases))}": "My heading"}}.')
-        self.aliases, self.needs, self.unless = aliases, needs, unless or {}
-        self.chosen = {field: str(heading).strip() for field, heading in (columns or {}).items()}
-        if unknown := [field for field in self.chosen if field not in aliases]:
+        given = columns or {}
+        self.chosen = {field: str(heading).strip() for field, heading in given.items() if heading is not None}
+        self.aliases = {field: names for field, names in aliases.items() if given.get(field, "") is not None}
+        self.needs, self.unless = needs, unless or {}
+        if unknown := [field for field in given if field not in aliases]:
             raise DataError(f"columns= has the key {unknown[0]!r}. Its keys are among {', '.join(aliases)}.")
         self._keys = {field: {key(name) for name in (field, *names)} for field, names in aliases.items()}
 
@@ -140,70 +137,8 @@ class Layout:
         for field in self.aliases:
             if field not in self.chosen:
                 places = [place for place in keys if keys[place] in self._keys[field] and place not in taken]
+                places = [place for place in places if len(keys[place]) > 1] or places  # R calls its row numbers X
                 if len({keys[place] for place in places}) == 1:  # case tells Dx, the deaths, from a life table's dx
                     places = [place for place in places if cells[place] in self.aliases[field]] or places
                 found[field] = places
         return {field: places for field, places in found.items() if places}
-
-
-def body(
-    grid: Grid, header: int, wanted: Sequence[int], end: int | None = None
-) -> tuple[NDArray[np.intp], tuple[int, ...]]:
-    """The rows of data between a header and `end`, and the rows of units, notes and totals that are left out."""
-    rows = header + 1 + np.flatnonzero((grid.cells[header + 1 : end] != "").any(axis=1))
-    first, last = 0, len(rows)
-    if last > 1 and not any(re.search(r"\d", _SCALE.sub("", cell)) for cell in grid.cells[rows[0], wanted]):
-        units = grid.column(rows[0], wanted)
-        units.refuse(np.array([bool(_SCALE.search(cell)) for cell in units.texts]), "is a scale. Give plain numbers.")
-        first = int(not any(VALUE.fullmatch(cell) for cell in grid.cells[rows[0]]))
-    while last > first and _is_note(grid, rows[last - 1], wanted):
-        last -= 1
-    if last - first > 1 and _is_total(grid, rows[first:last]):
-        last -= 1
-        warnings.warn(f"{grid.name}, row {rows[last] + 1} is a total, and is left out.", DataWarning, stacklevel=2)
-    if first == last:
-        raise DataError(f"{grid.name} has a header in row {header + 1}, but no rows of data below it.")
-    _check_widths(grid, header, rows[first:last])
-    return rows[first:last], tuple(int(row) for row in (*rows[:first], *rows[last:]))
-
-
-def _is_note(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
-    """Whether a row at the foot is prose. One that might be a damaged row of data is not, and so gets reported."""
-    filled = [cell for cell in grid.cells[row] if cell]
-    values = sum(bool(VALUE.fullmatch(cell)) for cell in grid.cells[row, wanted])
-    if VALUE.fullmatch(filled[0]) and not (grid.delimiter == WHITESPACE and values == 1 and len(filled) > len(wanted)):
-        return False
-    if _NOTE.match(grid.line(row)):
-        return values < 2 or (grid.delimiter == WHITESPACE and not VALUE.fullmatch(filled[0]))
-    if grid.delimiter == WHITESPACE:
-        return sum(not VALUE.fullmatch(cell) for cell in filled) > len(filled) / 2
-    if re.match(r"\d+\s*(\+|(years? )?(and|or|plus)\b)", filled[0]):  # an open age group
-        return False
-    return values == 0 or (values == 1 and len(filled[0].split()) > 3)
-
-
-def _is_total(grid: Grid, rows: NDArray[np.intp]) -> bool:
-    """Whether the last row alone is labelled as a total: a column for sex may say "Total" in many rows."""
-    place, label = next((place, cell) for place, cell in enumerate(grid.cells[rows[-1]]) if cell)
-    return bool(TOTAL.fullmatch(label)) and not (grid.cells[rows[:-1], place] == label).any()
-
-
-def _check_widths(grid: Grid, header: int, rows: NDArray[np.intp]) -> None:
-    """Refuse a row whose cells have slipped sideways, as after a comma inside a number."""
-    if grid.delimiter is None:
-        return
-    expected, widths = grid.widths[header], grid.widths[rows]
-    if grid.delimiter == WHITESPACE:
-        bad = widths != expected
-        remedy = 'With spaces between columns, write "." for an empty cell, and no space inside a heading or value.'
-    else:
-        bad = (grid.cells[rows, expected:] != "").any(axis=1)
-        if grid.delimiter == ",":
-            bad |= widths > max(expected, widths.min())
-        remedy = f"Give every column a heading, and put quotation marks round a value with {grid.delimiter!r} in it."
-    if bad.any():
-        row = rows[bad.argmax()]
-        raise DataError(
-            f"{grid.name}, row {row + 1} has {grid.widths[row]} cells, but the header in row {header + 1} has "
-            f"{expected}. {remedy}"
-        )

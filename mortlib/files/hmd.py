@@ -9,6 +9,7 @@ import pandas as pd
 
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
+from mortlib.files.exposure import KINDS
 from mortlib.files.grid import quoted
 from mortlib.files.header import Layout, Table
 from mortlib.files.opening import Source, open_grid
@@ -104,8 +105,8 @@ def read_hmd(
 
     country, release = first.country or second.country or first.code or second.code, first.release or second.release
     name = ", ".join(filter(None, (country, "both sexes" if sex == "total" else f"{sex}s")))
-    how = "central, as published" if kind == "exposures" else "central, the mean of two 1 January populations"
-    notes = {"exposure": how}
+    how = KINDS["central" if kind == "exposures" else "january"]
+    notes = {"deaths from": first.name, "exposure from": second.name, "exposure": how}
     return MortalityData(
         died, lived, name + f" (HMD release of {release})" * bool(release), open_age, sex=sex, notes=notes
     )
@@ -200,6 +201,13 @@ def _guess_kind(title: _Title, died: pd.DataFrame, start: pd.DataFrame, end: pd.
         raise DataError(
             f"{title.name} has no title, and runs a year past the deaths, as populations on 1 January do. "
             'Give exposure="january" if that is what it holds, or exposure="central" for years lived.'
+        )
+    if not (start % 1).any(axis=None):
+        warnings.warn(
+            f"{title.name} has no title, and is taken to hold years lived, though its numbers are all whole. "
+            'Give exposure="central" to confirm that, or exposure="january" for populations on 1 January.',
+            DataWarning,
+            stacklevel=3,
         )
     return "exposures"
 

@@ -81,7 +81,7 @@ def find_table(
     aliases: Mapping[str, Collection[str]],
     needs: Sequence[Collection[str]],
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | None] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -100,7 +100,7 @@ def open_lines(source: Source, *, encoding: str | None = None) -> list[str]:
     if workbooks.is_workbook(file.content):
         raise DataError(f"{file.name} is a workbook or an archive. A plain text file is needed here.")
     text = _text(file, encoding)
-    check_shape(file.name, text.count("\n"), 0)
+    check_shape(file.name, text.count("\n"))
     return [line.strip() for line in text.removesuffix("\n").split("\n")]
 
 

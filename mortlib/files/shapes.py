@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
 from mortlib.files.blocks import Block, choose, find_blocks
+from mortlib.files.body import TOTAL, body
 from mortlib.files.grid import Column, Grid, letters, quoted, together
-from mortlib.files.header import TOTAL, Layout, Table, body, key
+from mortlib.files.header import Layout, Table, key
 from mortlib.files.opening import one_sheet
 from mortlib.files.surface import Labels, label
 from mortlib.files.vocabulary import ALIASES, MEASURES, sex_of
@@ -26,7 +27,7 @@ class Counts:
     Attributes:
         name: Where they are, for the user.
         heading: The heading of their column or grid.
-        titles: The text above them.
+        titles: The text above and below them.
         left_out: The rows, from 1, that held text or totals and no data.
     """
 
@@ -40,11 +41,12 @@ class Counts:
 
 
 def find(
-    sheets: Sequence[Grid], measures: Sequence[str], columns: Mapping[str, str] | None, sex: str | None
+    sheets: Sequence[Grid], measures: Sequence[str], columns: Mapping[str, str | None] | None, sex: str | None
 ) -> list[Counts]:
     """Find these measures among a file's sheets: as the columns of a long table, else as grids."""
-    chosen = Layout(ALIASES, [measures], columns).chosen
-    fields = {field: names for field, names in ALIASES.items() if field in measures or field not in MEASURES}
+    whole = Layout(ALIASES, [measures], columns)
+    chosen = whole.chosen
+    fields = {field: names for field, names in whole.aliases.items() if field in measures or field not in MEASURES}
     # In a life table, ex is the expectation of life.
     layout = Layout(fields, [("age", *measures)], {f: chosen[f] for f in chosen if f in fields}, unless={"ex": "lx"})
     if long := [grid for grid in sheets if layout.header(grid) is not None]:
@@ -52,12 +54,18 @@ def find(
     blocks = [block for grid in sheets for block in find_blocks(grid)]
     if not blocks:
         raise layout.not_found(max(sheets, key=lambda grid: grid.cells.size))
-    found = [_from_block(choose(blocks, measure, chosen.get(measure), len(measures) == 1)) for measure in measures]
+    used = [choose(blocks, measure, chosen.get(measure), len(measures) == 1) for measure in measures]
+    for block in blocks:  # it may be the rest of one that is used, under a repeated header
+        if block.measure is None and block not in used and any(block.grid is one.grid for one in used):
+            message = f"{block.grid.name}: the grid under row {block.header + 1} has no known title, and is not used."
+            warnings.warn(message, DataWarning, stacklevel=3)
+    found = [_from_block(block) for block in used]
     peers = together(*(counts.cells for counts in found))
     return [replace(counts, cells=column) for counts, column in zip(found, peers, strict=True)]
 
 
 def _from_long(table: Table, measures: Sequence[str], sex: str | None) -> list[Counts]:
+    _refuse_short_rows(table.grid, table.rows, [table[measure].places[0] for measure in measures])
     keep = np.ones(len(table.rows), dtype=bool)
     if "sex" in table:
         keep, sex = _of_sex(table["sex"], sex)
@@ -65,7 +73,7 @@ def _from_long(table: Table, measures: Sequence[str], sex: str | None) -> list[C
     keep &= ~totals
     years = cells.years(table["year"].take(keep)) if "year" in table else np.full(keep.sum(), NO_YEAR)
     labels = label(table["age"].take(keep), years)
-    titles = tuple(filter(None, map(table.grid.line, range(table.header))))
+    titles = tuple(filter(None, map(table.grid.line, (*range(table.header), *table.left_out[:20]))))
     left_out = tuple(sorted(row + 1 for row in (*table.left_out, *table.rows[totals])))
     return [
         Counts(column.take(keep), labels, column.name, column.heading, titles, left_out, sex)
@@ -88,6 +96,20 @@ def _of_sex(column: Column, sex: str | None) -> tuple[NDArray[np.bool_], str | N
     return np.array([meanings[text] == wanted for text in column.texts]), sex_of(wanted)
 
 
+def _refuse_short_rows(grid: Grid, rows: NDArray[np.intp], counts: Sequence[int]) -> None:
+    """A row of text that stops short of the others may have lost any of its cells, so that the rest have slipped."""
+    if grid.delimiter is None:
+        return
+    short = rows[grid.widths[rows] < np.median(grid.widths[rows])]
+    if len(short := short[(grid.cells[np.ix_(short, np.array(counts))] != "").any(axis=1)]):
+        usual = np.flatnonzero((grid.cells[rows] != "").mean(axis=0) >= 0.5).max(initial=0) + 1
+        for row in short[grid.widths[short] < usual][:1]:
+            raise DataError(
+                f"{grid.name}, row {row + 1} has {grid.widths[row]} cells, where most have {usual}. "
+                "Give it every cell, with nothing between the delimiters for a value that is not known."
+            )
+
+
 def _totals(labels: Column, among: NDArray[np.bool_]) -> NDArray[np.bool_]:
     words = {text for text in set(labels.texts) if TOTAL.fullmatch(text)}
     totals = np.fromiter(map(words.__contains__, labels.texts), bool, len(labels)) & among
@@ -102,10 +124,13 @@ def _totals(labels: Column, among: NDArray[np.bool_]) -> NDArray[np.bool_]:
 def _from_block(block: Block) -> Counts:
     grid, header, side = block.grid, block.header, block.side
     rows, left_out = body(grid, header, [side, *block.places], block.end)
+    titles = (*block.titles, *map(grid.line, left_out[:20] if block.end is None else ()))
+    _refuse_short_rows(grid, rows, block.places)
     totals = _totals(grid.column(rows, side), np.ones(len(rows), dtype=bool))
     left_out, rows = tuple(sorted(row + 1 for row in (*left_out, *rows[totals]))), rows[~totals]
     for place, heading in enumerate(grid.cells[header]):
-        among = block.places[0] < place and not heading and any(grid.cells[rows, place])
+        numbering = place < side < block.places[0]  # as R and pandas write before the first column
+        among = not heading and not numbering and any(grid.cells[rows, place])
         if place != side and place not in block.places and (among or re.search(r"\d", heading)):
             wanted = "a calendar year" if block.ages_down else "a single year of age"
             grid.column(header, place).fail(0, f"heads counts, but is not {wanted}. Correct it, or remove the column.")
@@ -119,4 +144,4 @@ def _from_block(block: Block) -> Counts:
     age, year = (sides, tops) if block.ages_down else (tops, sides)
     heading = next((name for name in block.names if MEASURES["exposure"].search(name.replace("_", " "))), "")
     name = f"{grid.name}, the grid under row {header + 1}"
-    return Counts(grid.block(rows, block.places), label(age, cells.years(year)), name, heading, block.titles, left_out)
+    return Counts(grid.block(rows, block.places), label(age, cells.years(year)), name, heading, titles, left_out)

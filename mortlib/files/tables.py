@@ -27,7 +27,7 @@ def read_mortality(
     path: Source,
     exposures: Source | None = None,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | None] | None = None,
     sex: str | None = None,
     exposure: str | None = None,
     duplicates: str = "refuse",
@@ -45,8 +45,8 @@ def read_mortality(
     Args:
         path: The file: a path, bytes or an open file.
         exposures: A second file, if the exposures are not in the first.
-        columns: Your own headings, or column letters, for any of "age", "year", "sex", "deaths" and "exposure".
-            For grids, the titles or sheets of "deaths" and "exposure".
+        columns: Your own headings, or column letters, for any of "age", "year", "sex", "deaths" and "exposure"; None
+            ignores a column. For grids, the titles or sheets of "deaths" and "exposure".
         sex: Whose rows to read, if a column has several sexes: "female", "male", "total" or the file's own code.
         exposure: What the exposures are: "central" (years lived, or the mid-year population), "initial" (lives at the
             start of the year of age) or "january" (the population on 1 January). The last two are made central.
@@ -98,7 +98,7 @@ def read_mortality(
 
     notes = {"deaths from": deaths.name, "exposure from": lives.name, "exposure": KINDS[kind]}
     if titles := dict.fromkeys(deaths.titles + lives.titles):
-        notes["titles"] = ", ".join(map(quoted, list(titles)[:4]))
+        notes["titles and notes"] = ", ".join(map(quoted, list(titles)[:4]))
     if left_out := deaths.left_out + lives.left_out:
         notes["rows of notes or totals"] = spans(left_out)
     sex = deaths.sex or lives.sex or sex_of(sex or "")

@@ -16,6 +16,7 @@ from mortlib.files.decoding import tidy
 from mortlib.files.grid import Grid, check_shape, quoted, rectangle
 from mortlib.files.source import Upload
 
+EXCEL_ROWS = 1_048_576
 _ZIP = b"PK\x03\x04"
 # The compound file of Excel 5 to 2003, and the bare records of Excel 2 to 4.
 _XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
@@ -44,14 +45,7 @@ def sheets(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
 def _xlsx(file: Upload, sheet: str | None) -> list[Grid]:
     import openpyxl
 
-    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        # zipfile never unpacks more than an entry declares, so the declared sizes are a true bound.
-        size = sum(entry.file_size for entry in archive.infolist())
-        limits.refuse_above(limits.FILE_BYTES, size, f"bytes in {file.name}, unpacked,", "Save the sheet as CSV.")
-        if not any(part.startswith("xl/") and part.endswith(".xml") for part in archive.namelist()):
-            raise DataError(f"{file.name} is an archive, but not an .xlsx workbook. Unpack it, or save it as .xlsx.")
-        parts = [part for part in archive.namelist() if part.startswith("xl/worksheets/")]
-        uncalculated = any(_has_uncalculated(archive.read(part)) for part in parts)
+    uncalculated = _inspect(file)
 
     def rows(book: Any, title: str) -> Iterator[Sequence[Any]]:
         book[title].reset_dimensions()  # what a sheet says of its own size is often wrong
@@ -70,6 +64,26 @@ def _xlsx(file: Upload, sheet: str | None) -> list[Grid]:
             )
         grids.append(_grid(name, (title, file.name), content, values.epoch.year == 1904, grids))
     return grids
+
+
+def _inspect(file: Upload) -> bool:
+    """Check what an archive unpacks to, before it is parsed. Returns whether it has a formula with no result."""
+    uncalculated = False
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())
+        limits.refuse_above(limits.FILE_BYTES, size, f"bytes in {file.name}, unpacked,", "Save the sheet as CSV.")
+        if not any(part.startswith("xl/") for part in archive.namelist()):
+            raise DataError(f"{file.name} is an archive, but not an .xlsx workbook. Unpack it, or save it as .xlsx.")
+        for entry in archive.infolist():
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile("not a compression that workbooks use")
+            entry.file_size += 1  # to see whether the part runs on past the size that it declares
+            with archive.open(entry) as stream:
+                part = stream.read(entry.file_size)
+            if len(part) == entry.file_size:
+                raise zipfile.BadZipFile("a part is larger than it declares")
+            uncalculated |= entry.filename.startswith("xl/worksheets/") and _has_uncalculated(part)
+    return uncalculated
 
 
 def _has_uncalculated(xml: bytes) -> bool:
@@ -128,8 +142,9 @@ def _grid(
         seen += len(row)
         if width:
             widest, filled = max(widest, width), len(counts)
-        if row or not len(counts) % 4096:
-            check_shape(name, len(counts), spent + max(seen, widest * filled))
+        if row or len(counts) > EXCEL_ROWS:
+            limits.refuse_above(EXCEL_ROWS, len(counts), f"rows in {name}", "Excel holds no more: save it as CSV.")
+            check_shape(name, filled, widest, spent + max(seen, widest * filled))
     widths = np.array(counts[:filled], dtype=np.intp)
     stored = rectangle([not isinstance(value, str | bool | None) for value in flat], widths, False, bool)
     return Grid(

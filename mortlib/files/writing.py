@@ -18,8 +18,9 @@ import pandas as pd
 from mortlib import limits
 from mortlib.errors import DataError
 from mortlib.files.atomic import whole_file
+from mortlib.files.workbooks import EXCEL_ROWS
 
-_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT, _EXCEL_TITLE = 1_048_576, 16_384, 32_767, 31
+_EXCEL_TEXT, _EXCEL_TITLE = 32_767, 31
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
@@ -105,8 +106,8 @@ def _flat(title: str, table: pd.DataFrame | pd.Series) -> pd.DataFrame:
     frame = frame.set_axis(pd.Index(headings, dtype=object), axis="columns")
     if any(frame.index.names) or not frame.index.equals(pd.RangeIndex(len(frame))):
         frame = frame.reset_index(names=[level or "" for level in frame.index.names], allow_duplicates=True)
-    limits.refuse_above(_EXCEL_ROWS - 1, len(frame), f"rows in {title!r}", "Excel holds no more: split the table.")
-    limits.refuse_above(_EXCEL_COLUMNS, frame.shape[1], f"columns in {title!r}", "Excel holds no more: transpose it.")
+    limits.refuse_above(EXCEL_ROWS - 1, len(frame), f"rows in {title!r}", "Excel holds no more: split the table.")
+    limits.refuse_above(limits.COLUMNS, frame.shape[1], f"columns in {title!r}", "Excel holds no more: transpose it.")
     return frame
 
 

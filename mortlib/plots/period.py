@@ -1,0 +1,30 @@
+"""Charts of a period life table."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mortlib import plots
+
+
+def rates_chart(table: pd.DataFrame, title: str) -> Figure:
+    """The observed death rates by age, on a logarithmic scale, with the ages that have no deaths marked at its foot."""
+    figure, ax = plots.axes("Age", "Death rate $m_x$ (per person-year)", log=True, title=plots.plain(title))
+    single, none = table["mx"].iloc[:-1], table.index[table["mx"] == 0]
+    ax.plot(single[single > 0], "o", label="Single year of age")
+    ax.plot(table["mx"].iloc[-1:], "s", label=f"Ages {table.index[-1]} and over")
+    if len(none):
+        ax.plot(none, [0.02] * len(none), "v", transform=ax.get_xaxis_transform(), label="No deaths")
+    ax.legend(loc="upper left")
+    return figure
+
+
+def survival_chart(table: pd.DataFrame, title: str) -> Figure:
+    """Survivors and life expectancy by age, side by side."""
+    figure, (left, right) = plots.panels(1, 2)
+    left.plot(table["lx"])
+    left.set(xlabel="Age", ylabel="Survivors $l_x$", ylim=(0, None))
+    left.yaxis.set_major_formatter("{x:,.0f}")
+    right.plot(table["ex"])
+    right.set(xlabel="Age", ylabel="Life expectancy $e_x$ (years)", ylim=(0, None))
+    figure.supxlabel(plots.plain(title), fontsize="medium")
+    return figure

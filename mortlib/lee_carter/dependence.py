@@ -1,0 +1,60 @@
+"""How alike neighbouring residuals are, and what size of block keeps them so."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import fft, ndimage
+
+from mortlib.lee_carter.blocks import Blocks
+
+
+def correlogram(tables: ArrayLike, farthest: int = 20) -> np.ndarray:
+    """The correlation between residuals 1, 2, …, `farthest` cells apart, for one table or for each of a stack.
+
+    Distance is straight-line, rounded to a whole number. No cell is paired with itself, and empty cells are skipped.
+    """
+    values = np.asarray(tables, dtype=float)
+    cells, observed = (-2, -1), ~np.isnan(values)
+    centred = np.where(observed, values - np.nanmean(values, axis=cells, keepdims=True), 0)
+    padded = [fft.next_fast_len(side + farthest, real=True) for side in values.shape[-2:]]
+    lags = np.arange(-farthest, farthest + 1)
+    in_ring = np.rint(np.hypot.outer(lags, lags))[..., None] == np.arange(1, farthest + 1)
+
+    def sum_over_pairs(table: np.ndarray) -> np.ndarray:
+        at_each_lag = fft.irfft2(np.abs(fft.rfft2(table, padded)) ** 2, padded)
+        return np.tensordot(at_each_lag[..., lags[:, None], lags], in_ring, 2)
+
+    pairs = np.rint(sum_over_pairs(np.ones(values.shape[-2:]) if observed.all() else observed))
+    variance = (centred**2).sum(axis=cells) / observed.sum(axis=cells)
+    return sum_over_pairs(centred) / np.where(pairs > 0, pairs, np.nan) / variance[..., None]
+
+
+def patch_size(table: ArrayLike) -> float:
+    """The mean size of the patch that a large residual lies in. A patch is touching cells all above 1 or below −1."""
+    values = np.asarray(table, dtype=float)
+    sizes = np.concatenate([np.bincount(ndimage.label(side)[0].ravel())[1:] for side in (values > 1, values < -1)])
+    return float((sizes**2).sum() / sizes.sum())
+
+
+def resample(residuals: pd.DataFrame, block: tuple[int, int], count: int, seed: int) -> np.ndarray:
+    """`count` block resamples of a table of residuals, as the bootstrap draws them."""
+    return Blocks(residuals.to_numpy(), block).resample(count, np.random.default_rng([seed, *block]))
+
+
+def correlogram_gaps(residuals: pd.DataFrame, blocks: Iterable[tuple[int, int]], count: int, seed: int) -> pd.DataFrame:
+    """Resample × block size: the root mean square gap between the resample's correlogram and the original's."""
+    original = correlogram(residuals)
+    squares = {block: (correlogram(resample(residuals, block, count, seed)) - original) ** 2 for block in blocks}
+    gaps = pd.DataFrame({block: np.sqrt(np.nanmean(each, axis=1)) for block, each in squares.items()})
+    return gaps.rename_axis(columns=["ages", "years"])
+
+
+def plug_in_size(variances: Mapping[int, np.ndarray], b1: int, b2: int, cells: int) -> np.ndarray:
+    """The side of the best square block by Liu and Braun's (A.1)-(A.3), as printed.
+
+    `variances[b]` is the bootstrap variance with b × b blocks. It is needed for `b1`, `b2` and twice `b2`.
+    """
+    bias = 2 * b2 * (variances[b2] - variances[2 * b2])
+    return np.sqrt(1.5) * (bias**2 * cells / (2 * variances[b1])) ** 0.25

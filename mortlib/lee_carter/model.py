@@ -1,0 +1,189 @@
+"""The Lee-Carter model: log m(x, t) = a(x) + b(x) k(t), with k a random walk with drift."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.lee_carter import options
+from mortlib.lee_carter.newton import Parameters, maximise
+from mortlib.lee_carter.residuals import deviance_residuals
+from mortlib.mortality import MortalityData
+
+FEWEST_YEARS = 3  # two steps of k, for a drift and a variance
+_TOLERANCE = 1e-15
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LeeCarterFit:
+    """A fitted Lee-Carter model, as `fit_lee_carter` returns it.
+
+    Attributes:
+        data: What was fitted.
+        method: "poisson" or "svd".
+        ax: The mean log death rate at each age.
+        bx: How far each age's log rate moves with k. It sums to 1.
+        kt: The level of mortality in each year. It sums to 0.
+        expected: Fitted deaths, age × year. 0 in an empty cell.
+        residuals: Poisson deviance residuals, age × year. NaN in an empty cell.
+
+    >>> import mortlib as ml, pandas as pd
+    >>> deaths = pd.DataFrame([[80, 40, 20], [160, 80, 40]], index=[0, 1], columns=[2000, 2001, 2002])
+    >>> fit = ml.fit_lee_carter(ml.MortalityData(deaths, deaths * 0 + 1000))
+    >>> round(fit.drift, 4)  # both rates halve each year, and b = ½
+    -1.3863
+    """
+
+    data: MortalityData
+    method: str
+    ax: pd.Series
+    bx: pd.Series
+    kt: pd.Series
+    expected: pd.DataFrame
+    residuals: pd.DataFrame
+
+    @property
+    def deviance(self) -> float:
+        """The Poisson deviance: the sum of the squared residuals."""
+        return float(np.nansum(self.residuals.to_numpy() ** 2))
+
+    @property
+    def drift(self) -> float:
+        """The mean yearly step of k."""
+        return float(random_walk(self.kt.to_numpy())[0])
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of k's yearly steps, with their number less one as the divisor."""
+        return float(random_walk(self.kt.to_numpy())[1])
+
+    def __repr__(self) -> str:
+        ages, years = self.ax.index, self.kt.index
+        return (
+            f"Lee-Carter fit ({self.method}): ages {ages[0]}-{ages[-1]}, years {years[0]}-{years[-1]}, "
+            f"deviance {self.deviance:.1f}, drift {self.drift:.3f}, sigma {self.sigma:.3f}"
+        )
+
+
+def parameters_of(fit: LeeCarterFit) -> Parameters:
+    return Parameters(fit.ax.to_numpy(), fit.bx.to_numpy(), fit.kt.to_numpy())
+
+
+def random_walk(k: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The drift and σ of each path along the last axis."""
+    steps = np.diff(k)
+    return steps.mean(axis=-1), steps.std(axis=-1, ddof=1)
+
+
+def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarterFit:
+    """Fit the Lee-Carter model to deaths and central exposures.
+
+    Zero deaths are data. A cell that is missing, or has no exposure, is empty: it gets no weight, and a
+    `DataWarning` counts such cells.
+
+    Args:
+        data: Single ages by at least three consecutive years.
+        method: "poisson" for maximum likelihood, or "svd" for least squares on the log rates, which needs deaths in
+            every cell.
+
+    Returns:
+        The fit, with Σb = 1 and Σk = 0.
+
+    Raises:
+        DataError: An age or a year has no deaths, or there are too few years.
+        FitError: The likelihood has no finite maximum. The message names the age.
+
+    >>> import mortlib as ml, pandas as pd
+    >>> deaths = pd.DataFrame([[80, 40, 20], [160, 40, 10]], index=[0, 1], columns=[2000, 2001, 2002])
+    >>> ml.fit_lee_carter(ml.MortalityData(deaths, deaths * 0 + 1000)).bx.round(3).tolist()
+    [0.333, 0.667]
+    """
+    if not isinstance(data, MortalityData):
+        raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
+    options.one_of("method", method, "poisson", "svd")
+    ages, years = data.deaths.index, data.deaths.columns
+    deaths, exposures = _usable_cells(data)
+    found = (_poisson if method == "poisson" else _svd)(deaths, exposures, ages, years)
+    if np.ptp(found.log_rates(), axis=1).max() < 1e-9:
+        raise FitError("The death rates are the same in every year, so there is no trend to fit.")
+    if abs(found.b.sum()) < 1e-8 * np.abs(found.b).sum():
+        raise FitError("Rising and falling rates cancel, so b cannot be scaled to sum to 1. Select other ages.")
+    a, b, k = found.normalised()
+    expected = exposures * np.exp(found.log_rates())
+    return LeeCarterFit(
+        data,
+        method,
+        pd.Series(a, ages, name="ax"),
+        pd.Series(b, ages, name="bx"),
+        pd.Series(k, years, name="kt"),
+        pd.DataFrame(expected, ages, years),
+        pd.DataFrame(deviance_residuals(deaths, expected), ages, years),
+    )
+
+
+def _usable_cells(data: MortalityData) -> tuple[np.ndarray, np.ndarray]:
+    """Deaths and exposures, both 0 in an empty cell, once it is clear that they can be fitted."""
+    ages, years = data.deaths.index, data.deaths.columns
+    if len(years) < FEWEST_YEARS:
+        raise DataError(f"Too few years: the data has {len(years)}, and Lee-Carter needs at least {FEWEST_YEARS}.")
+    for name, labels in (("age", ages), ("year", years)):
+        if (gaps := np.flatnonzero(np.diff(labels) != 1)).size:
+            before, after = labels[gaps[0] : gaps[0] + 2]
+            raise DataError(f"After {name} {before} comes {after}. Lee-Carter needs consecutive single {name}s.")
+    deaths, exposures = data.deaths.to_numpy(dtype=float), data.exposures.to_numpy(dtype=float)
+    observed = (exposures > 0) & ~np.isnan(deaths)
+    unused_deaths = np.nansum(deaths[~observed])
+    deaths, exposures = np.where(observed, deaths, 0), np.where(observed, exposures, 0)
+    for bad, name, labels, fault in (
+        (deaths.sum(axis=1) == 0, "age", ages, "no deaths at all"),
+        (deaths.sum(axis=0) == 0, "year", years, "no deaths at all"),
+        (observed.sum(axis=1) < 2, "age", ages, "only one year with exposure"),
+    ):
+        if bad.any():
+            raise DataError(
+                f"Cannot fit {name} {', '.join(map(str, labels[bad]))}: {fault}. "
+                f"Choose {name}s that avoid this, with data.select({name}s=range(...))."
+            )
+    if not observed.all():
+        age, year = np.argwhere(~observed)[0]
+        warnings.warn(
+            f"{np.count_nonzero(~observed)} of {observed.size} cells are missing or have no exposure, and get no "
+            f"weight. The first is age {ages[age]} in {years[year]}. They hold {unused_deaths:g} recorded deaths.",
+            DataWarning,
+            stacklevel=3,
+        )
+    return deaths, exposures
+
+
+def _poisson(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, years: pd.Index) -> Parameters:
+    # Start with every age moving alike, by each year's ratio of actual to expected deaths.
+    a = np.log(deaths.sum(axis=1) / exposures.sum(axis=1))
+    k = np.log(deaths.sum(axis=0) / (np.exp(a) @ exposures))
+    if np.ptp(k) < 1e-9:  # the ratios give no direction, so try a straight line
+        k = np.linspace(0.01, -0.01, len(years))
+    start = Parameters(a, np.ones(len(ages)), k)
+    if np.allclose(deaths, np.exp(a)[:, None] * exposures, rtol=1e-9, atol=0):
+        return start._replace(k=0 * k)
+    found, unsettled = maximise(deaths[None], exposures, start, _TOLERANCE * deaths.sum() ** 0.5)
+    if np.isnan(found.k).any():
+        place = unsettled[0]
+        raise FitError(
+            f"The Lee-Carter fit did not converge. The rates at age {ages[place]} were still moving: it has deaths in "
+            f"{np.count_nonzero(deaths[place])} of {len(years)} years. Select ages with more deaths, or more years."
+        )
+    return Parameters(*(each[0] for each in found))
+
+
+def _svd(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, years: pd.Index) -> Parameters:
+    if not deaths.all():
+        age, year = np.argwhere(deaths == 0)[0]
+        raise DataError(
+            f"Age {ages[age]} in {years[year]} has no deaths or is empty, so it has no log rate for the SVD. "
+            'Use method="poisson".'
+        )
+    log_rates = np.log(deaths / exposures)
+    a = log_rates.mean(axis=1)
+    left, values, right = np.linalg.svd(log_rates - a[:, None], full_matrices=False)
+    return Parameters(a, left[:, 0], values[0] * right[0])

@@ -1,0 +1,120 @@
+"""Maximise the Poisson likelihood of log m = a + b k, for a stack of tables at once.
+
+Every array has one leading axis over the tables. Each sum over ages or years is a matrix product, and each round
+takes one exponential of each cell.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+ROUGH_ROUNDS, MOST_ROUNDS = 3, 500
+LONGEST_STEP = 1.0  # in any log death rate; Newton's method overshoots where deaths are few
+
+
+class Parameters(NamedTuple):
+    """a and b by age, and k by year, along the last axis."""
+
+    a: np.ndarray
+    b: np.ndarray
+    k: np.ndarray
+
+    def log_rates(self) -> np.ndarray:
+        return self.a[..., None] + self.b[..., None] * self.k[..., None, :]
+
+    def normalised(self) -> "Parameters":
+        """The same rates, with Σb = 1 and Σk = 0."""
+        centre, scale = self.k.mean(axis=-1, keepdims=True), self.b.sum(axis=-1, keepdims=True)
+        return Parameters(self.a + self.b * centre, self.b / scale, (self.k - centre) * scale)
+
+
+class Maximum(NamedTuple):
+    """The parameters of each table, not normalised. They are NaN for a table that did not converge."""
+
+    parameters: Parameters
+    unsettled: np.ndarray  # for such a table, the place of the age that was still moving most
+
+
+def maximise(deaths: np.ndarray, exposures: np.ndarray, start: Parameters, tolerance: float) -> Maximum:
+    """Fit each table of `deaths` (table × age × year), all from one start. An empty cell has 0 deaths and exposure.
+
+    A table has converged when a whole round lowers its deviance by less than `tolerance`.
+    """
+    tables, ages, years = deaths.shape
+    found = Parameters(*(np.full((tables, size), np.nan) for size in (ages, ages, years)))
+    unsettled, waiting = np.zeros(tables, dtype=int), np.arange(tables)
+    with np.errstate(all="ignore"):  # a table with no optimum may overflow. It ends as NaN, and is reported.
+        ab, powers = _head_start(deaths, exposures, start)
+        for rounds_left in reversed(range(MOST_ROUNDS)):
+            gain, falls = _improve(ab, powers, deaths, _expected(ab, powers, exposures))
+            staying = (np.abs(gain) >= tolerance) & (rounds_left > 0)
+            # On the way to a rate of 0 the gain dies away too, but the log rate goes on falling.
+            done = (np.abs(gain) < tolerance) & (falls.max(axis=1) < LONGEST_STEP / 2)
+            for result, values in zip(found, (ab[:, 0], ab[:, 1], powers[:, 1]), strict=True):
+                result[waiting[done]] = values[done]
+            unsettled[waiting] = falls.argmax(axis=1)
+            if not staying.any():
+                break
+            if not staying.all():
+                waiting, ab, powers, deaths = (each[staying] for each in (waiting, ab, powers, deaths))
+    return Maximum(found, unsettled)
+
+
+def _head_start(deaths: np.ndarray, exposures: np.ndarray, start: Parameters) -> tuple[np.ndarray, np.ndarray]:
+    """Each table's rows (a, b) and (1, k, k²) after a few rounds in single precision, which is quicker.
+
+    Convergence is never judged here, so this only decides where double precision begins.
+    """
+    first = np.array([[start.a, start.b]]), np.array([[start.k**0, start.k, start.k**2]])
+    ab, powers = (each.astype(np.float32).repeat(len(deaths), axis=0) for each in first)
+    deaths, exposures = deaths.astype(np.float32), exposures.astype(np.float32)
+    _improve(ab, powers, deaths, _expected(ab[:1], powers[:1], exposures))  # all expect the same, so far
+    for _ in range(ROUGH_ROUNDS - 1):
+        _improve(ab, powers, deaths, _expected(ab, powers, exposures))
+    sound = np.isfinite(powers[:, 1:2]).all(axis=2, keepdims=True)
+    ab, powers = np.where(sound, ab, first[0]), np.where(sound, powers, first[1])
+    powers[:, 2] = powers[:, 1] ** 2
+    return ab, powers
+
+
+def _expected(ab: np.ndarray, powers: np.ndarray, exposures: np.ndarray) -> np.ndarray:
+    expected = ab.mT @ powers[:, :2]
+    np.exp(expected, out=expected)
+    expected *= exposures
+    return expected
+
+
+def _improve(
+    ab: np.ndarray, powers: np.ndarray, deaths: np.ndarray, expected: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """One round, in place, on the rows (a, b) and (1, k, k²).
+
+    Returns:
+        The fall in each table's deviance that Newton's method predicts, and the greatest in each age's log rates.
+    """
+    k = powers[:, 1]
+
+    # With k held, each age is a regression with two unknowns: one 2 × 2 Newton step.
+    s0, s1, s2 = (powers @ expected.mT).swapaxes(0, 1)
+    d0, d1 = (powers[:, :2] @ deaths.mT).swapaxes(0, 1)
+    score_a, score_b, mean_k = d0 - s0, d1 - s1, s1 / s0
+    step_b = (score_b - mean_k * score_a) / (s2 - mean_k * s1)
+    step_a = score_a / s0 - mean_k * step_b
+    gain = np.vecdot(step_a, score_a) + np.vecdot(step_b, score_b)
+    at_lowest, at_highest = (step_a + step_b * end(axis=1, keepdims=True) for end in (k.min, k.max))
+    damping = LONGEST_STEP / np.maximum(np.maximum(at_lowest, at_highest), LONGEST_STEP)
+    step_a *= damping
+    step_b *= damping
+    ab[:, 0] += step_a
+    ab[:, 1] += step_b
+
+    # With a and b held, each year has one unknown. The step just taken has multiplied the expected deaths by
+    # 1 + step_a + step_b k, to first order, which spares a second exponential and does not move the optimum.
+    b = ab[:, 1]
+    level, slope, information = (np.stack([b + b * step_a, b * step_b, b * b], axis=1) @ expected).swapaxes(0, 1)
+    score_k = (b[:, None] @ deaths)[:, 0] - level - slope * k
+    step_k = score_k / information
+    longest = LONGEST_STEP / np.abs(b).max(axis=1, keepdims=True)
+    k += np.minimum(np.maximum(step_k, -longest), longest)
+    powers[:, 2] = k * k
+    return gain + np.vecdot(step_k, score_k), -np.minimum(at_lowest, at_highest)

@@ -1,0 +1,33 @@
+"""Checks of the options that the fit, the bootstrap and the forecast share."""
+
+from numbers import Integral, Real
+from typing import Any
+
+from mortlib.errors import DataError
+
+
+def whole(name: str, value: Any, least: int, most: float = float("inf")) -> int:
+    """`value`, if it is a whole number in the range."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        span = f"of at least {least}" if most == float("inf") else f"from {least} to {most}"
+        raise DataError(f"{name} is {value!r}. It must be a whole number {span}.")
+    return int(value)
+
+
+def between(name: str, value: Any, low: float, high: float, example: str) -> float:
+    """`value`, if it is a number strictly between `low` and `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        raise DataError(f"{name} is {value!r}. It must lie between {low} and {high}, such as {example}.")
+    return float(value)
+
+
+def one_of(name: str, value: Any, *choices: Any) -> None:
+    """Refuse a `value` that is none of the choices."""
+    if not any(value is choice or (isinstance(value, str) and value == choice) for choice in choices):
+        raise DataError(f"{name} is {value!r}. Choose from {', '.join(map(repr, choices))}.")
+
+
+def tails(level: Any) -> list[float]:
+    """The probabilities below the lower limit, the median and the upper limit of a central interval."""
+    level = between("level", level, 0, 1, "0.9 for 90%")
+    return [(1 - level) / 2, 0.5, (1 + level) / 2]

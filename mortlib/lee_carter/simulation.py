@@ -1,0 +1,29 @@
+"""Simulated deaths, with or without the patchiness of real residuals."""
+
+import numpy as np
+import pandas as pd
+
+from mortlib.lee_carter.residuals import deaths_from
+
+# Chosen so that the residuals of a refit resemble those of Swedish males in 1921-1960: a variance of about 1.6, and
+# correlations of about 0.33 between neighbouring ages and 0.13 between neighbouring years.
+_FIELD_SD, _ALONG_AGE, _ALONG_TIME = 0.88, 0.88, 0.53
+
+
+def simulate_deaths(expected: pd.DataFrame, rng: np.random.Generator, *, correlated: bool) -> pd.DataFrame:
+    """Poisson deaths, age × year.
+
+    If `correlated`, each mean is first moved by a deviance residual from a smooth Gaussian field.
+    """
+    means = expected.to_numpy()
+    if correlated:
+        ages, years = means.shape
+        field = _smoother(ages, _ALONG_AGE) @ rng.standard_normal(means.shape) @ _smoother(years, _ALONG_TIME).T
+        means, _ = deaths_from(_FIELD_SD * field, means)
+    return pd.DataFrame(rng.poisson(means).astype(float), expected.index, expected.columns)
+
+
+def _smoother(size: int, correlation: float) -> np.ndarray:
+    """The matrix that turns white noise into a first-order autoregression of variance 1."""
+    places = np.arange(size)
+    return np.linalg.cholesky(correlation ** np.abs(places[:, None] - places))

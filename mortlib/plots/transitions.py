@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from mortlib import plots
 
 
-def by_age(table: pd.DataFrame, ylabel: str, *, log: bool = False) -> Figure:
+def by_age(table: pd.DataFrame, ylabel: str) -> Figure:
     """One line for each column of a table whose rows are ages."""
-    figure, ax = plots.axes("Age (years)", ylabel, log=log)
+    figure, ax = plots.axes("Age (years)", ylabel)
     _lines(ax, table)
     figure.legend(loc="outside right upper")
     return figure

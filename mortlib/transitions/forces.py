@@ -1,6 +1,8 @@
 """A model's states and forces of transition, checked and evaluated."""
 
 from collections.abc import Callable, Hashable, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -56,6 +58,8 @@ def _name(move: tuple[Hashable, Hashable]) -> str:
 
 
 def _values(move: tuple[Hashable, Hashable], force: Force, ages: Floats) -> NDArray[Any]:
+    if isinstance(force, Fraction | Decimal):
+        force = float(force)
     try:
         # A copy, since a function may work on its argument in place.
         values = np.asarray(force(ages.copy()) if callable(force) else force)

@@ -46,6 +46,7 @@ class Problem:
         where a jump in a force slows the convergence.
         """
         self.refuse_too_many_steps(halvings=1)
+        self.step = self.longest_step(0)  # Close ages may have shortened it already.
         previous, obstacle = None, "Only one step was short enough, and two are needed."
         for halvings in count():
             if self.steps * 2**halvings > limits.STEPS:

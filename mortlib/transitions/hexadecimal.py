@@ -1,6 +1,7 @@
 """Floating-point numbers of 14 hexadecimal digits, with the rest chopped off and not rounded."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 _DIGITS = 14
 _ZERO_EXPONENT = -1000  # below that of any other number, so that adding zero changes nothing
@@ -27,7 +28,8 @@ class Hexadecimal:
         return _quotient(top, bottom, 0, bottom.bit_length() // 4 + _DIGITS + 1)
 
     def to_decimal(self) -> Decimal:
-        return self.digits * Decimal(16) ** self.exponent
+        value = self.digits * Fraction(16) ** self.exponent
+        return Decimal(value.numerator) / value.denominator
 
     def __add__(self, other: "Hexadecimal") -> "Hexadecimal":
         large, small = (self, other) if self.exponent >= other.exponent else (other, self)

@@ -1,0 +1,105 @@
+import math
+import pickle
+
+import numpy as np
+import pytest
+
+import mortlib as ml
+from mortlib import limits
+
+GOOD = {"forces": {("alive", "dead"): 0.1}, "start": "alive", "ages": range(20, 31)}
+
+
+@pytest.mark.parametrize(
+    ("force", "message"),
+    [
+        (-0.1, "is -0.1 at age 20"),
+        (math.nan, "is nan at age 20"),
+        (lambda x: 25 - x, "is -0.125 at age 25.125"),
+        (lambda x: 1 / (x - 22) ** 2, "is inf at age 22"),
+        (lambda x: np.sqrt(24 - x), "is nan at age 24.125"),
+        (lambda x: math.exp(-x), "failed on an array.*np.vectorize"),
+        (lambda x: 0.1 if x < 25 else 0.2, "failed on an array.*np.where"),
+        (lambda: 0.1, "failed on an array"),
+        (lambda x: x[:3], r"returned shape \(3,\)"),
+        (lambda x: x * 1j, "must be a real number"),
+        (lambda x: None, "must be a real number"),
+        ("0.1", "must be a real number"),
+        (True, "must be a real number"),
+        ([0.1] * 81, "must be a real number.*np.interp"),
+    ],
+)
+@pytest.mark.parametrize("options", [{}, {"tolerance": 1e-6}])
+def test_a_bad_force_is_named(force, message, options):
+    forces = {("well", "dead"): 0.1, ("well", "ill"): 0.1, ("ill", "well"): force}
+    with pytest.raises(ml.DataError, match=f"from 'ill' to 'well' {message}"):
+        ml.state_probabilities(forces, "well", range(20, 31), **options)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"forces": {}}, "forces must be a dict"),
+        ({"forces": np.exp}, "forces must be a dict"),
+        ({"forces": {"ad": 0.1}}, "'ad' of forces is not a pair"),
+        ({"forces": {("alive", "alive"): 0.1}}, "goes nowhere"),
+        ({"start": "Alive"}, "Choose from 'alive', 'dead'"),
+        ({"start": [1, 0]}, "not a state"),
+        *[({"ages": ages}, "one or more numbers") for ages in ([], range(5, 0), 20, ["20"], [[1, 2]], [[1], [2, 3]])],
+        ({"ages": [20, math.nan]}, "includes nan"),
+        ({"ages": [-1, 0]}, "includes -1"),
+        ({"ages": [20, 22, 21]}, "Age 21 follows age 22"),
+        ({"ages": np.array([20, 20], dtype="uint8")}, "Age 20 follows age 20"),
+        *[({"step": step}, "step is") for step in (0, -1, math.nan, math.inf, "1/8", None)],
+        *[({"scheme": scheme}, "Choose 'A', 'B' or 'C'") for scheme in ("D", "AB", None)],
+        *[({"acceleration": level}, "acceleration is") for level in (3, -1, 1.5, "global")],
+        *[({"tolerance": tolerance}, "tolerance is") for tolerance in (0, 1e-16, 1, math.nan, "1e-6")],
+        ({"stepwise": True}, "Give acceleration"),
+        ({"relative": True}, "Give a tolerance"),
+        ({"return_error": "no"}, "True or False"),
+    ],
+)
+def test_bad_arguments(change, message):
+    with pytest.raises(ml.DataError, match=message):
+        ml.state_probabilities(**GOOD | change)
+
+
+@pytest.mark.parametrize("scheme", "ABC")
+def test_the_step_must_be_below_two_over_the_total_force(scheme):
+    forces = {("a", "b"): 1.5, ("a", "c"): 0.5}
+    assert ml.state_probabilities(forces, "a", [0, 0.99], 0.99, scheme).loc[0.99, "a"] == pytest.approx(0.01 / 1.99)
+    with pytest.raises(ml.DataError, match="h < 2/mu: the total force out of 'a' is 2 at age .* below 1,") as caught:
+        ml.state_probabilities(forces, "a", [0, 1], 1, scheme)
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)  # as it returns from a worker
+
+
+@pytest.mark.parametrize(("step", "acceleration", "most"), [(2, 0, "1.219"), (1, 1, "0.6097"), (0.5, 2, "0.3048")])
+def test_the_longest_step_of_an_acceleration_keeps_the_rule_too(paper_forces, step, acceleration, most):
+    with pytest.raises(ml.DataError, match=f"is 1.64 at age 110.* below {most},"):
+        ml.state_probabilities(paper_forces, "a", range(20, 111), step, acceleration=acceleration)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"step": 1e-7},
+        {"step": 5e-324},
+        {"ages": range(10**30)},
+        {"ages": [0, 1e300]},
+        {"step": 1.5e-6, "return_error": True},
+        {"step": 1.5e-6, "tolerance": 1e-6},
+    ],
+)
+def test_too_many_steps_are_refused_before_any_work(change):
+    forces = {("alive", "dead"): lambda x: pytest.fail("The force was evaluated.")}
+    with pytest.raises(ml.DataError, match="more than the limit of 10,000,000"):
+        ml.state_probabilities(**GOOD | {"forces": forces} | change)
+
+
+@pytest.mark.parametrize(
+    ("force", "cause"), [(lambda x: 0.3 * (x >= 25), "at age 25.*scheme='B'"), (1e9, "total force out of 'alive'")]
+)
+def test_halving_that_cannot_succeed_says_why(monkeypatch, force, cause):
+    monkeypatch.setattr(limits, "STEPS", 10_000)
+    with pytest.raises(ml.FitError, match=f"not met in the limit of 10,000 steps.*{cause}"):
+        ml.state_probabilities(**GOOD | {"forces": {("alive", "dead"): force}}, tolerance=1e-10)

@@ -66,7 +66,8 @@ def _is_note(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
         words = sum(bool(re.search(r"[^\W\d]{2}", cell)) and cell.upper() not in ("NA", "NAN") for cell in filled)
         return bool(marked) or words > len(filled) / 2 or (len(filled) == 1 and not starts_with_value)
     values = sum(bool(VALUE.fullmatch(cell)) for cell in grid.cells[row, wanted])
-    return not starts_with_value and (values == 0 or (values == 1 and bool(marked or len(filled[0].split()) > 3)))
+    prose = bool(marked) or len(filled[0].split()) > 3 or len(filled) < len(wanted)
+    return not starts_with_value and (values == 0 or (values == 1 and prose))
 
 
 def _might_be_data(grid: Grid, row: int, last_data: int) -> bool:

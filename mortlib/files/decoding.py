@@ -30,8 +30,8 @@ _ALPHABETS = {
 }
 # Spellings that are usual in one code page, and all but impossible as the other one reads the same bytes.
 _SPELLINGS = {
-    "cp1252": r"è(?:s\b|[cdgmqrtv]u?es?\b)|[aeiou]ñ[aeiou]|[bdfhjklmnrst]ø[bdjlmnrsy]|[àì]\b(?<!\b.)|[ãõ][eo]|\b£\d",
-    "cp1250": r"\bč[aeiíl]|č[kntí]|[bdmnptv]ě[a-z]|ř[aeií]|ů\b|[a-z][łąśż]|[łąśż][a-z]|ő|ić\b",
+    "cp1252": r"è(?:s\b|[cdgmqrtv]u?es?\b)|[aeiou]ñ[aeiou]|[bdfhjklmnrst]ø[bdjlmnrsy]|[dms]ø\b|à\b|[ãõ][eo]|£\d",
+    "cp1250": r"\bč[aeiíl]|č[kntí]|[bdmnptv]ě[a-z]|ř[aeií]|[dkmprstv]ů|[ae]ň|[aiy]ł\b|[łąśż][a-z]|ő|ić\b",
 }
 _SAMPLE = 1 << 20
 
@@ -87,16 +87,14 @@ def _code_page(content: bytes, name: str) -> str:
     words = set(re.findall(rb"[\w\x80-\xff]+", content[first : first + _SAMPLE]))
     accented = sorted(word for word in words if not word.isascii())
     readings = {page: b" ".join(accented).decode(page, errors="replace") for page in _ALPHABETS}
-    if len(set(readings.values())) == 1:
+    other_script = any(re.search(rb"[\x80-\x9f\xa1-\xff]{5}", word) for word in accented)
+    if len(set(readings.values())) == 1 and not other_script:
         return "cp1252"
     scores = {page: _plausibility(text.lower(), page) for page, text in readings.items()}
     best, other = sorted(scores, key=lambda page: scores[page], reverse=True)
-    if scores[best] == scores[other] or scores[best][0] < 0:
-        ours, theirs = next(
-            pair
-            for pair in zip(readings[best].split(" "), readings[other].split(" "), strict=True)
-            if len(set(pair)) > 1
-        )
+    if scores[best] == scores[other] or scores[best][0] < 0 or other_script:
+        pairs = zip(readings[best].split(" "), readings[other].split(" "), strict=True)
+        ours, theirs = max(pairs, key=lambda pair: pair[0] != pair[1])
         warnings.warn(
             f'{name} does not say how its letters are encoded. It was read as {best}, which gives "{ours[:40]}"; '
             f'{other} gives "{theirs[:40]}". Numbers are not affected. Settle it with encoding="{other}" or another.',

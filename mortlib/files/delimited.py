@@ -19,7 +19,7 @@ VALUE = re.compile(
 )
 _SEP_LINE = re.compile(r'"?sep=(.)"?[ \t,;|]*(?=\n|$)', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
-_GUARDED = re.compile(r"'(?=[-=+@])")
+_GUARD = re.compile(r"'(?=[-=+@])(?<![^,;\t\n\"| ]')")
 _SAMPLE_LINES = 400
 _LONGEST_LINE = 2_500_000
 
@@ -49,13 +49,13 @@ def split(text: str, name: str, delimiter: str | None) -> Grid:
     except csv.Error:
         raise _open_quote(name, len(counts)) from None
     check_shape(name, len(counts), widest)
-    if _GUARDED.search(text):  # the apostrophe that keeps a text from being run as a formula
-        flat = [cell[1:] if _GUARDED.match(cell) else cell for cell in flat]
+    if _GUARD.search(text):  # the apostrophe that keeps a text from being run as a formula
+        flat = [_GUARD.sub("", cell) if "'" in cell else cell for cell in flat]
 
     widths = np.array(counts, dtype=np.intp)
     cells = rectangle(flat, widths, "", object)
     grid = Grid(name, cells, widths, np.broadcast_to(False, cells.shape), delimiter, (name,))
-    if len(counts) < text.count("\n") + (not text.endswith("\n")):
+    if 0 < len(counts) < text.count("\n") + (not text.endswith("\n")):
         _check_quotes(grid, delimiter)
     return grid
 
@@ -78,9 +78,9 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _detect(text: Iterable[str]) -> str:
-    """The delimiter that gives neighbouring rows the same number of cells.
+    """The first delimiter that cuts out values under a header, else the one that cuts rows most evenly.
 
-    Commas and spaces also occur inside numbers and titles, so the other three are preferred to them.
+    Commas and spaces also occur inside numbers and titles, so they are tried last.
     """
     lines = [line[:20_000] for line in islice(filter(str.strip, text), _SAMPLE_LINES)]
     rows = {mark: [next(_rows([line], mark), []) for line in lines] for mark in DELIMITERS}
@@ -89,10 +89,7 @@ def _detect(text: Iterable[str]) -> str:
         mark: sum(len(row) > 1 and any(VALUE.fullmatch(cell.strip()) for cell in row) for row in rows[mark])
         for mark in DELIMITERS
     }
-    for mark in DELIMITERS[:3]:
-        if valued[mark] > max(valued.values()) / 2 and (mark == "\t" or _has_header(rows[mark])):
-            return mark
-    for mark in (",", WHITESPACE):
+    for mark in DELIMITERS:
         if valued[mark] > max(valued.values()) / 2 and _has_header(rows[mark]):
             return mark
     return max(DELIMITERS, key=lambda mark: (steady[mark], sum(len(row) > 1 for row in rows[mark])))
@@ -102,7 +99,7 @@ def _has_header(rows: list[list[str]]) -> bool:
     """Whether a row that starts with a word or a blank lies just above a row of values, and is no narrower."""
     usual = Counter(len(row) for row in rows if len(row) > 1).most_common(1)[0][0]
     return any(
-        len(above) >= max(len(below), usual - 1, 2)
+        len(above) >= max(len(below) - (below[-1:] == [""]), usual - 1, 2)
         and len(below) > 1
         and not all(re.search(r"\d", cell) for cell in above)
         and any(VALUE.fullmatch(cell.strip()) for cell in below)

@@ -15,8 +15,10 @@ from mortlib.files.delimited import VALUE
 from mortlib.files.grid import Column, Grid, letters, quoted, together
 
 HEADER_ROWS = 200  # how far down a header is looked for
-# Only units that leave a column's meaning alone: "(thousands)" and "(initial)" are not among them.
-_UNIT = re.compile(r"[(\[]\s*(in )?(years?|yrs|number|no\.?|n|x|count|persons|[dmy/.-]{6,10})\s*[)\]]$", re.IGNORECASE)
+# Footnote marks, and units that leave a column's meaning alone: "(thousands)" and "(initial)" are not among them.
+_UNIT = re.compile(
+    r"[(\[]\s*(in )?(years?|yrs|number|no\.?|n|x|count|persons|[dmy/.-]{6,10})\s*[)\]]$|[¹²³]\)?$", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, eq=False)

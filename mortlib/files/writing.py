@@ -22,6 +22,8 @@ from mortlib.files.workbooks import EXCEL_ROWS
 
 _EXCEL_TEXT, _EXCEL_TITLE = 32_767, 31
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+# At the start, or where a spreadsheet that expects another delimiter would start a cell.
+_FORMULA = re.compile(r"(^\s*|[,;\t])(?=[-=+@])")
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
@@ -31,8 +33,7 @@ def safe_text(text: object) -> str:
     >>> safe_text("=1+1"), safe_text("Czechia")
     ("'=1+1", 'Czechia')
     """
-    clean = _CONTROL.sub(" ", str(text))
-    return f"'{clean.lstrip()}" if clean.lstrip().startswith(("=", "+", "-", "@")) else clean
+    return _FORMULA.sub(r"\1'", _CONTROL.sub(" ", str(text)))
 
 
 def safe_name(text: object) -> str:
@@ -163,7 +164,7 @@ def _write_workbook(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
         if not isinstance(value, str):
             return value
         text = WriteOnlyCell(sheet, _CONTROL.sub(" ", value))
-        text.data_type, text.quotePrefix = "s", safe_text(value).startswith("'")
+        text.data_type, text.quotePrefix = "s", bool(_FORMULA.match(value))
         return text
 
     for title, frame in frames.items():

@@ -1,0 +1,67 @@
+"""The labelled table that the readers return."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mortlib as ml
+
+DEATHS = pd.DataFrame({"2021": [6, 2], "2020": [np.nan, 0]}, index=[61.0, 60.0])
+EXPOSURES = pd.DataFrame({2020: [0, 50], 2021: [100, 300]}, index=[60, 61])
+
+
+def test_axes_become_sorted_named_integers_and_the_input_is_copied():
+    exposures = EXPOSURES.astype(float)
+    data = ml.MortalityData(DEATHS, exposures)
+    exposures.iloc[0, 0] = 9
+    expected = pd.DataFrame([[0, 2], [np.nan, 6]], pd.Index([60, 61], name="age"), pd.Index([2020, 2021], name="year"))
+    pd.testing.assert_frame_equal(data.deaths, expected.astype(float))
+    assert data.exposures.loc[60, 2020] == 0
+
+
+@pytest.mark.parametrize(
+    ("deaths", "words"),
+    [
+        (DEATHS.to_numpy(), "must be a DataFrame"),
+        (DEATHS.iloc[:0], "at least one cell"),
+        (DEATHS.T, "the age '2021'"),
+        (DEATHS.set_axis([60, "61+"]), "the age '61\\+'"),
+        (DEATHS.set_axis([60, 60.5]), "whole number"),
+        (DEATHS.set_axis([60, 60]), "age 60 twice"),
+        (DEATHS.set_axis([60, 62]), "Only one .* has age 61-62"),
+        (-DEATHS, "age 61 in year 2021 is -6"),
+        (DEATHS.fillna(np.inf), "finite"),
+        (DEATHS.astype(str), "numbers only"),
+        (DEATHS > 0, "numbers only"),
+    ],
+)
+def test_bad_tables(deaths, words):
+    with pytest.raises(ml.DataError, match=words):
+        ml.MortalityData(deaths, EXPOSURES)
+
+
+def test_nullable_tables_and_the_open_age():
+    assert np.isnan(ml.MortalityData(DEATHS.astype("Int64"), EXPOSURES).deaths.loc[61, 2020])
+    with pytest.raises(ml.DataError, match="only the last age"):
+        ml.MortalityData(DEATHS, EXPOSURES, open_age=60)
+
+
+def test_select():
+    data = ml.MortalityData(DEATHS, EXPOSURES, "Mine", 61, sex="male")
+    assert repr(data.select(years=iter([2021]))) == "<MortalityData 'Mine': ages 60-61+, years 2021, central exposure>"
+    assert (data.select(ages=[60]).open_age, data.select(ages=[60]).sex) == (None, "male")
+    for options, words in (
+        ({"ages": range(60, 10**12)}, "no age 62 in the data, which has ages 60-61"),
+        ({"years": ["2020"]}, "no year '2020'"),
+        ({"years": 2020}, "list or a range"),
+        ({"ages": []}, "No ages"),
+    ):
+        with pytest.raises(ml.DataError, match=words):
+            data.select(**options)
+
+
+def test_summary():
+    facts = ml.MortalityData(DEATHS, EXPOSURES).summary()["understood"]
+    assert (facts["deaths"], facts["central exposure"]) == ("8", "400 person-years")
+    assert facts["crude death rate"] == "20.00 per 1,000"
+    assert facts["cells"] == "4, of which 1 missing, 1 with no exposure, 1 with no deaths"

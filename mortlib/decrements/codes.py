@@ -4,7 +4,7 @@ CERTAIN = frozenset({"", "censored", "right censored", "right-censored", "no dec
 
 # Each of these usually means no decrement, but may be a cause: NA an unknown one, "active" a recovery.
 LIKELY = frozenset(
-    {"0", "false", "no", "n", "none", "null", "na", "n/a", "#n/a", "<na>", "nan", ".", "-", "--", "–", "—"}
+    {"0", "false", "no", "n", "none", "null", "na", "n.a", "n/a", "#n/a", "<na>", "nan", ".", "-", "--", "–", "—"}
     | {"alive", "living", "survived", "active", "in force", "in-force", "inforce", "in service", "existing"}
     | {"ongoing", "current", "censor", "censoring", "cens", "end of study", "study end"}
 )

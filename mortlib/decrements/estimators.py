@@ -16,7 +16,8 @@ def seal(lives: Lives) -> Estimate:
     """Seal's product (5) over intervals that end at entries, planned exits and birthdays, with its variance (6)."""
     birthdays = np.r_[lives.ages, lives.ages[-1] + 1]
     planned = lives.planned[lives.planned < birthdays[-1]]
-    cuts = np.unique(np.concatenate([birthdays, lives.entry, planned, lives.exit[lives.cause == NO_DECREMENT]]))
+    unplanned = lives.exit[(lives.cause == NO_DECREMENT) & (lives.exit != lives.planned)]
+    cuts = np.unique(np.concatenate([birthdays, lives.entry, planned, unplanned]))
     exposed, years = lives.present_after(cuts[:-1]), lives.year(cuts[1:])
 
     times, causes = lives.events

@@ -122,4 +122,4 @@ def _causes(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
             if name == 0 or str(name).strip().casefold() in codes.CERTAIN | codes.LIKELY:
                 message = f"{name!r} is taken as a cause. If it means no decrement, replace it with a missing value."
                 warnings.warn(message, DataWarning, stacklevel=3)
-    return found.codes.astype(np.intp), found.categories
+    return found.codes.astype(np.intp), pd.Index(found.categories.tolist())

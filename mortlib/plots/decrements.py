@@ -1,0 +1,105 @@
+"""Figures of member records and of the probabilities estimated from them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mortlib import plots
+
+_MARKERS = "osD^vP*"
+_PANELS = 6  # causes drawn in one figure
+
+
+def stays(records: pd.DataFrame, cuts: Sequence[float]) -> Figure:
+    """One line for each life, from entry to exit, with the ends of Seal's intervals behind them."""
+    figure, ax = plots.axes("Exact age", "Life")
+    figure.set_figheight(3.2)
+    for cut in cuts:
+        ax.axvline(cut, color=plots.GREY, linestyle=":", linewidth=1)
+    ended = records["cause"].notna()
+    ax.hlines(records.index, records["entry_age"], records["exit_age"], color=plots.BLUE, label="Observed")
+    ax.plot(records["exit_age"][~ended], records.index[~ended], "o", mfc="white", ms=7, label="Planned exit")
+    ax.plot(records["exit_age"][ended], records.index[ended], "X", ms=9, color=plots.VERMILION, label="Death")
+    ax.set_yticks(records.index)
+    ax.invert_yaxis()
+    ax.grid(False)
+    figure.legend(loc="outside right center")
+    return figure
+
+
+def against_truth(estimate: pd.Series, error: pd.Series, true: pd.Series) -> Figure:
+    """Estimates per mille with two standard errors each way, beside the true values."""
+    figure, ax = plots.axes("Probability, per mille", "")
+    figure.set_figheight(3.0)
+    ax.errorbar(estimate, estimate.index, xerr=2 * error, fmt="o", capsize=4, label="Estimate ± 2 s.e.")
+    ax.plot(true, true.index, "D", color=plots.VERMILION, ms=7, mfc="none", label="True value")
+    ax.margins(y=0.15)
+    ax.invert_yaxis()
+    figure.legend(loc="outside right center")
+    return figure
+
+
+def curves(pearson: Any, title: str, draws: pd.Series | None = None, step: float = 0) -> Figure:
+    """A Pearson curve for q and the normal with its mean and variance; `draws` are binned at multiples of `step`."""
+    figure, ax = plots.axes("Estimate of q, per mille", "Probability density", title=title)
+    mean, sd = pearson.mean(), pearson.std()
+    q = np.linspace(mean - 4 * sd, mean + 5 * sd, 400)
+    if draws is not None:
+        edges = (np.arange(round(draws.min() / step), round(draws.max() / step) + 2) - 0.5) * step
+        ax.hist(1000 * draws, list(1000 * edges), density=True, color="#cccccc", edgecolor="white", label="Simulated")
+    normal = np.exp(-(((q - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
+    ax.plot(1000 * q, pearson.pdf(q) / 1000, "-", color=plots.BLUE, label="Pearson, from four moments")
+    ax.plot(1000 * q, normal / 1000, "--", color=plots.VERMILION, label="Normal, from two")
+    ax.legend()
+    return figure
+
+
+def relative_errors(errors: pd.DataFrame, xlabel: str, ylabel: str, *, log_x: bool = False) -> Figure:
+    """One line for each column, about a line at zero."""
+    figure, ax = plots.axes(xlabel, ylabel)
+    ax.axhline(0, color=plots.GREY, linewidth=1, linestyle="-")
+    for place, (name, values) in enumerate(errors.items()):
+        ax.plot(values, marker=_MARKERS[place] if len(values) < 15 else "", mfc="none", ms=7, label=name)
+    if log_x:
+        ax.set_xscale("log")
+        ax.set_xticks(errors.index, map(str, errors.index))
+        ax.minorticks_off()
+    ax.legend()
+    return figure
+
+
+def probabilities(results: Mapping[str, pd.DataFrame]) -> Figure:
+    """q by age under each named result, one panel for each of the commonest causes. The first has its error band."""
+    first = next(iter(results.values()))
+    causes = first["decrements"].groupby("cause").sum().nlargest(_PANELS).index
+    figure, axes = plots.panels(len(causes), 1, size=(7.6, 1.6 + 2.4 * len(causes)), sharex=True)
+    for ax, cause in zip(np.atleast_1d(axes), causes, strict=True):
+        q, error = (first[name].xs(cause, level="cause") for name in ("q", "std_error"))
+        low, high = (q - 2 * error).clip(lower=0), (q + 2 * error).clip(upper=1)
+        ax.bar(q.index, high - low, 0.8, low, color="#d5e6f2", label=f"± 2 s.e. ({next(iter(results))})")
+        for marker, (name, result) in zip(_MARKERS, results.items(), strict=False):
+            ax.plot(result["q"].xs(cause, level="cause"), marker=marker, linestyle="", mfc="none", ms=6, label=name)
+        ax.set(ylabel="Probability q", title=plots.plain(cause)[:80])
+        ax.use_sticky_edges = False
+    ax.set_xlabel("Age")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def exposure(result: pd.DataFrame) -> Figure:
+    """The years lived at each age. An age with no one at risk for part of the year is a cross."""
+    by_age = result.groupby("age").first()
+    figure, ax = plots.axes("Age", "Exposure, years")
+    figure.set_figheight(3.2)
+    whole, part = (by_age["exposure"][which] for which in (by_age["coverage"] == 1, by_age["coverage"] < 1))
+    ax.bar(whole.index, whole, color=plots.BLUE)
+    if len(part):
+        ax.plot(part, "X", ms=8, color=plots.VERMILION, clip_on=False, label="No one at risk for some of the year")
+        figure.legend(loc="outside lower center")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    return figure

@@ -115,12 +115,13 @@ def fit_law(
     observed = _observed(law, d, p)
     weight = p if weights == "demographic" else np.ones(x.size)
     if weights != "equal" and not moving_weights:
-        if (bad := (observed <= 0) | (observed >= 1)).any():
+        variance = observed - observed * observed
+        if np.count_nonzero(bad := variance <= 0):
             raise FitError(
                 f"The observed rate at age {x[bad][0]:g} is {observed[bad][0]:.3g}, so its fixed weight, with "
                 "m (1 - m) as divisor, is not defined. Use moving or equal weights."
             )
-        weight = weight / (observed * (1 - observed))
+        weight = weight / variance
     found = gauss_newton.solve(chosen, x, observed, p, weight, bool(moving_weights) and weights != "equal")
     return LawFit(law, dict(zip("abc", found.tolist(), strict=False)), x, d, p)
 
@@ -133,15 +134,17 @@ def _observed(law: str, deaths: Floats, population: Floats) -> Floats:
 def _usable(ages: ArrayLike, deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """The ages that have data, in order, with their counts."""
     x = as_numbers(ages, "ages")
-    if (bad := ~((x >= 0) & (x <= limits.AGE))).any():
-        raise DataError(f"{x[bad][0]:g} is not an age from 0 to {limits.AGE}.")
     d, p = as_counts(x, deaths, population)
-    order = x.argsort()
-    x, d, p = x[order], d[order], p[order]
-    if (repeated := x[1:] == x[:-1]).any():
-        raise DataError(f"Age {x[1:][repeated][0]:g} is given twice. Add its counts together.")
+    if np.count_nonzero(x[1:] > x[:-1]) < x.size - 1:
+        order = x.argsort()
+        x, d, p = x[order], d[order], p[order]
+        if (repeated := x[1:] == x[:-1]).any():
+            raise DataError(f"Age {x[1:][repeated][0]:g} is given twice. Add its counts together.")
+    for age in (*x[:1], *x[-1:]):  # NaN is sorted last
+        if not 0 <= age <= limits.AGE:
+            raise DataError(f"{age:g} is not an age from 0 to {limits.AGE}.")
     usable = (p > 0) & (d >= 0)
-    if usable.all():
+    if np.count_nonzero(usable) == x.size:
         return x, d, p
     listed = ", ".join(f"{age:g}" for age in x[~usable])
     message = (

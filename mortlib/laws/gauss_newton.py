@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dposv
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from mortlib.errors import FitError
 from mortlib.laws.formulas import Floats, Law
 
 _ITERATIONS = 500
 _HALVINGS = 40
-#: The fit stops when a whole step would move the curve by this share of its size, in the weighted norm.
-_TOLERANCE = 1e-11
+#: The last step is the first that moves the curve by less than this share of its size, in the weighted norm.
+_TOLERANCE = 1e-9
 
 
 class _Point(NamedTuple):
@@ -31,46 +31,44 @@ class _Problem:
 
     def __init__(self, law: Law, t: Floats, observed: Floats, weights: Floats, moving: bool) -> None:
         self.law, self.observed, self.weights, self.moving = law, observed, weights, moving
-        self.powers = np.vander(t, law.degree + 1, increasing=True).T.copy()
-        self.jacobian = np.ones((law.size, t.size))
+        self.powers = np.array([t**power for power in range(law.degree + 1)])
+        # The Jacobian's rows, then the residuals and the fitted values: one product gives every sum that is needed.
+        self.rows = np.ones((law.size + 2, t.size))
 
     def start(self, population: Floats) -> Floats:
         """A straight line through the logarithms or logits, weighted by deaths. Failing that, a level line."""
         y, theta = self.observed, np.zeros(self.law.size)
         usable = (y > 0) & (y < 1)
-        y, line = y[usable], self.powers[:2, usable]
+        y, line = y[usable], self.powers[:2].compress(usable, axis=1)
         weighted = line * (y * population[usable])
-        _, theta[:2], singular = dposv(weighted @ line.T, weighted @ np.log(y / (1 - y) if self.law.logistic else y))
+        straightened = logit(y) if self.law.logistic else np.log(y)
+        _, theta[:2], singular = dposv(weighted.dot(line.T), weighted.dot(straightened))
         if singular or (not self.law.logistic and theta[0] + abs(theta[1]) >= 0):
             theta[:2] = np.log(min(self.observed.mean(), 0.5)), 0
         return theta
 
     def at(self, theta: Floats) -> _Point:
-        terms = self.law.degree + 1
-        polynomial = theta[:terms] @ self.powers
-        curve = expit(polynomial) if self.law.logistic else np.exp(polynomial)
-        self.jacobian[:terms] = self.powers * (curve * (1 - curve) if self.law.logistic else curve)
-        fitted = curve + theta[-1] if self.law.constant else curve
-        y, residuals, weights = self.observed, self.observed - fitted, self.weights
-        if self.moving:
-            # Reweighting by 1 / (m (1 - m)) comes to rest where this binomial loss is least. It is NaN where a
-            # fitted value has left (0, 1), so that such a step is halved.
-            loss = -weights @ (y * np.log(fitted) + (1 - y) * np.log1p(-fitted))
-            weights = weights / (fitted * (1 - fitted))
-        else:
-            loss = weights @ residuals**2
-        weighted = self.jacobian * weights
-        return _Point(theta, fitted, loss, weights.dot(fitted**2), weighted @ residuals, weighted @ self.jacobian.T)
+        law, y, rows, weights = self.law, self.observed, self.rows, self.weights
+        terms = law.degree + 1
+        polynomial = theta[:terms].dot(self.powers)
+        curve = expit(polynomial) if law.logistic else np.exp(polynomial)
+        fitted = curve + theta[-1] if law.constant else curve
+        rows[:terms] = self.powers * (curve - curve * curve if law.logistic else curve)
+        rows[-2], rows[-1] = y - fitted, fitted
+        sums = (rows * (weights / (fitted - fitted * fitted) if self.moving else weights)).dot(rows.T)
+        # Reweighting by 1 / (m (1 - m)) comes to rest where the binomial loss is least. That is NaN where a fitted
+        # value has left (0, 1), so such a step is halved.
+        loss = -weights.dot(y * logit(fitted) + np.log1p(-fitted)) if self.moving else sums[-2, -2]
+        return _Point(theta, fitted, loss, sums[-1, -1], sums[-2, :-2], sums[:-2, :-2])
 
-    def advance(self, here: _Point, step: Floats) -> _Point | None:
+    def advance(self, here: _Point, step: Floats, gain: float) -> _Point | None:
         """Take the step, halved until it neither raises the loss nor lands far up the other side of the valley."""
         for _ in range(_HALVINGS):
             there = self.at(here.theta + step)
             # Near the optimum the loss is level to rounding error, and only its slope can judge a step.
-            lower = there.loss <= here.loss + 1e-13 * (abs(here.loss) + here.size)
-            if lower and step @ there.descent > -0.5 * (step @ here.descent):
+            if there.loss <= here.loss + 1e-13 * (abs(here.loss) + here.size) and step.dot(there.descent) > -gain / 2:
                 return there
-            step = step / 2
+            step, gain = step / 2, gain / 2
         return None
 
 
@@ -82,12 +80,13 @@ def solve(law: Law, ages: Floats, observed: Floats, population: Floats, weights:
         here = problem.at(problem.start(population))
         for _ in range(_ITERATIONS):
             _, step, singular = dposv(here.information, here.descent)
-            if not singular and step @ here.descent <= _TOLERANCE**2 * here.size:
-                parameters = np.array(law.named(*_in_years(here.theta + step, law, centre + law.offset, half)))
-                if np.abs(law.formula(ages, *parameters) - here.fitted).max() <= 1e-8 * here.fitted.max():
-                    return parameters
+            gain = step.dot(here.descent)
+            if not singular and gain <= _TOLERANCE**2 * here.size:
+                parameters = law.named(*_in_years(here.theta + step, law, centre + law.offset, half))
+                if abs(law.formula(ages, *parameters) - here.fitted).max() <= 1e-6:
+                    return np.array(parameters)
                 break  # so far out that the manual's parameters overflow
-            if singular or (there := problem.advance(here, step)) is None:
+            if singular or (there := problem.advance(here, step, gain)) is None:
                 break
             here = there
     raise FitError(f"The {law.title} law did not converge. {_cause(law, ages, here, moving)}")

@@ -37,6 +37,6 @@ def as_counts(ages: Floats, deaths: ArrayLike, population: ArrayLike) -> tuple[F
     if labels and not labels[0].equals(labels[-1]):
         raise DataError("deaths and population are labelled differently. Give them the same ages, in one order.")
     for what, counts in (("deaths", d), ("population", p)):
-        if (bad := (counts < 0) | (counts == np.inf)).any():
+        if np.count_nonzero(bad := (counts < 0) | np.isinf(counts)):
             raise DataError(f"{what} at age {ages[bad][0]:g} is {counts[bad][0]:g}. A count is finite, and 0 or more.")
     return d, p

@@ -67,6 +67,15 @@ def input_files(given: Sequence[str], report: Report, encoding: str | None = Non
     return list({path.resolve(): path for path in paths}.values())
 
 
+def by_name(paths: Sequence[Path], report: Report) -> dict[str, Path]:
+    """The files, by the name that their outputs start with. A second file of one name fails, to save the first's."""
+    first: dict[str, Path] = {}
+    for path in paths:
+        if (other := first.setdefault(path.stem.casefold(), path)) != path:
+            report.fail(f'"{path}" is left out: its outputs would replace those of "{other}". Rename one.')
+    return {path.stem: path for path in first.values()}
+
+
 def run_one(source: Path, options: Options, target: Path, report: Report, **reading: Any) -> None:
     """Write the one table of a DeRaS console command to `target`. `reading` goes to `read_deras`."""
     with report.attempt():
@@ -80,13 +89,9 @@ def run_one(source: Path, options: Options, target: Path, report: Report, **read
 
 def run_batch(paths: Sequence[Path], options: Options, folder: Path, report: Report, **reading: Any) -> None:
     """Write every file's tables and graphs into `folder`. `reading` goes to `read_deras`."""
-    named: dict[str, Path] = {}
-    for path in paths:
+    for name, path in by_name(paths, report).items():
         with report.attempt():
-            if (other := named.setdefault(path.stem.casefold(), path)) != path:
-                raise DataError(f'"{path}" and "{other}" would give their outputs the same names. Rename one.')
-            outcomes = compute_all(read_deras(path, **reading), path.stem, options, report)
-            save_all(outcomes, path.stem, folder, report)
+            save_all(compute_all(read_deras(path, **reading), name, options, report), name, folder, report)
 
 
 def compute_all(counts: VitalCounts, name: str, options: Options, report: Report) -> list[Outcome]:
@@ -121,7 +126,7 @@ def save_all(outcomes: Sequence[Outcome], name: str, folder: Path, report: Repor
         from mortlib.plots import png
 
         with report.attempt(f"{name}: "):
-            for chart in charts(outcomes):
+            for chart in charts(outcomes, options.graphs):
                 with report.attempt():
                     path = folder / f"{output_name(name, options, chart.period, chart.law)}{chart.suffix}.png"
                     save(path, png(chart.figure))

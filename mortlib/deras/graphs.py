@@ -1,7 +1,7 @@
 """Which graphs a run asks for, and what each is called."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,24 +25,22 @@ class Chart(NamedTuple):
     suffix: str = ""
 
 
-def charts(outcomes: Sequence[Outcome]) -> Iterator[Chart]:
+def charts(outcomes: Sequence[Outcome], graphs: Collection[str]) -> Iterator[Chart]:
     """The graphs of one population's tables, one at a time. A table that failed is in none of them."""
     counts, options = outcomes[0].counts, outcomes[0].options
-    who = ", ".join(
-        filter(None, [counts.country, counts.region, "both sexes" if counts.sex == "total" else f"{counts.sex}s"])
-    )
+    who = counts.title
     ages = f"ages {options.fit_ages[0]}-{options.fit_ages[1]}"
     results = {(outcome.period, outcome.law): outcome.result for outcome in outcomes if outcome.result}
 
-    columns = [column for column in FUNCTION_GRAPHS if column in options.graphs]
+    columns = [column for column in FUNCTION_GRAPHS if column in graphs]
     for (period, law), result in results.items():
         for column in columns:
             figure = life_tables.function_chart(result, column, f"{who}, {period}\n{LAWS[law].title}, fitted to {ages}")
             yield Chart(figure, period, law, f"_{column}" if len(columns) > 1 else "")
-    for period in dict.fromkeys(period for period, _ in results) if "laws" in options.graphs else ():
+    for period in dict.fromkeys(period for period, _ in results) if "laws" in graphs else ():
         by_law = {law: result for (when, law), result in results.items() if when == period}
         yield Chart(life_tables.laws_chart(by_law, f"{who}, {period}\nLaws fitted to {ages}"), period, None)
-    for law in dict.fromkeys(law for _, law in results) if "years" in options.graphs else ():
+    for law in dict.fromkeys(law for _, law in results) if "years" in graphs else ():
         by_period = {str(period): result for (period, which), result in results.items() if which == law}
         shown = {period: by_period[period] for period in _spread(list(by_period))}
         yield Chart(life_tables.years_chart(shown, f"{who}\n{LAWS[law].title}, fitted to {ages}"), None, law)

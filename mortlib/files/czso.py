@@ -7,7 +7,8 @@ import pandas as pd
 
 from mortlib.errors import DataError
 from mortlib.files import cells
-from mortlib.files.header import HEADER_ROWS, body
+from mortlib.files.body import body
+from mortlib.files.header import HEADER_ROWS
 from mortlib.files.opening import Grid, Source, key, open_grid, together
 from mortlib.life_tables.counts import VitalCounts
 

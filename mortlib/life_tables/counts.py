@@ -61,6 +61,12 @@ class VitalCounts:
         for what, counts in (("deaths", self.deaths), ("population", self.population), ("births", self.births[years])):
             object.__setattr__(self, what, _checked(what, counts))
 
+    @property
+    def title(self) -> str:
+        """The population in words, such as "Czech Republic, males"."""
+        sex = "both sexes" if self.sex == "total" else f"{self.sex}s"
+        return ", ".join(str(part) for part in (self.country, self.region, sex) if part)
+
     @classmethod
     def from_mortality(cls, data: MortalityData, sex: str, *, births: pd.Series | str) -> "VitalCounts":
         """Add births to data from `read_hmd` or `read_mortality`, whose exposures serve as mid-year population.

@@ -40,12 +40,12 @@ def function_chart(result: DerasTable, column: str, title: str = "") -> Figure:
 def laws_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
     """One period's q at old ages under each of several laws, with the observed values."""
     figure, ax = plots.axes("Age", _Q, title=plots.plain(title))
-    draw_laws(ax, results)
+    _draw_laws(ax, results)
     ax.legend(loc="upper left")
     return figure
 
 
-def draw_laws(ax: Axes, results: Mapping[str, DerasTable]) -> None:
+def _draw_laws(ax: Axes, results: Mapping[str, DerasTable]) -> None:
     """Draw the tables' q. A law keeps its colour and dashes from chart to chart."""
     for law, result in results.items():
         place = list(LAWS).index(law)
@@ -67,13 +67,15 @@ def years_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
     return figure
 
 
-def sexes_chart(results: Mapping[str, Mapping[str, DerasTable]], official: Mapping[str, pd.Series]) -> Figure:
+def sexes_chart(
+    results: Mapping[str, Mapping[str, DerasTable]], official: Mapping[str, pd.Series], period: str
+) -> Figure:
     """A panel for each sex: q from age 80 under each law, beside the q of the official method."""
     figure, panels = plots.panels(1, len(results), size=(8.4, 4.8), sharey=True)
     for ax, (sex, tables) in zip(panels, results.items(), strict=True):
-        draw_laws(ax, tables)
+        _draw_laws(ax, tables)
         ax.plot(official[sex], color=plots.BLACK, ls="-", lw=1.2, label="Official method")
-        ax.set(xlabel="Age", title=f"{sex.capitalize()}s", xlim=(80, 110))
+        ax.set(xlabel="Age", title=f"{sex.capitalize()}s, {period}", xlim=(80, 110))
     panels[0].set_ylabel(_Q)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
@@ -90,14 +92,14 @@ def residuals_chart(fits: Mapping[str, Mapping[str, LawFit]]) -> Figure:
         ax.set_title(LAWS[law].title)
     figure.supxlabel("Age", fontsize="medium")
     figure.supylabel("(Deaths − expected) / √expected", fontsize="medium")
-    panels[0, 0].legend(loc="lower left")
+    panels[0, 1].legend(loc="upper center")
     return figure
 
 
-def fitting_ages_chart(results: Mapping[str, DerasTable], fit_ages: tuple[int, int]) -> Figure:
+def fitting_ages_chart(results: Mapping[str, DerasTable], fit_ages: tuple[int, int], title: str) -> Figure:
     """The laws' chart, with the fitting ages shaded."""
-    figure = laws_chart(results, f"Fitted to ages {fit_ages[0]}-{fit_ages[1]} (shaded)")
-    figure.axes[0].axvspan(*fit_ages, color="#eeeeee", lw=0, zorder=0)
+    figure = laws_chart(results, f"{title}: fitted to ages {fit_ages[0]}-{fit_ages[1]} (shaded)")
+    figure.axes[0].axvspan(*fit_ages, color=plots.SKY, alpha=0.2, lw=0, zorder=0)
     return figure
 
 

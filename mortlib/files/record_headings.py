@@ -1,6 +1,6 @@
 """The usual headings in a file of member records, and which column gives each of a record's ages."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from itertools import product
 
 from mortlib.errors import DataError
@@ -41,7 +41,7 @@ NEEDS = [
 ]
 
 
-def age_fields(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
+def age_fields(table: Table, chosen: Collection[str]) -> dict[str, str]:
     """For entry, exit and any planned exit, the field to read: the user's choice, else a date, else an age."""
     fields = {}
     for event in _WORDS:

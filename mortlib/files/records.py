@@ -73,9 +73,8 @@ def read_records(
     if not isinstance(age_unit, str) or age_unit not in _PER_YEAR:
         raise DataError(f'age_unit={age_unit!r} is not known. Give "years" or "months".')
     start, end = _period(period)
-    aliases, chosen = _wanted(columns)
-    table = find_table(source, aliases, NEEDS, columns=chosen, sheet=sheet, encoding=encoding, delimiter=delimiter)
-    fields = age_fields(table, chosen)
+    table = find_table(source, ALIASES, NEEDS, columns=columns, sheet=sheet, encoding=encoding, delimiter=delimiter)
+    fields = age_fields(table, columns or {})
     dated = [event for event, field in fields.items() if "birth_date" in table and not field.endswith("_age")]
     if period is not None and "birth_date" not in table:
         raise DataError(f"{table.grid.name} has no dates of birth, which a study period needs. Leave out period=.")
@@ -124,17 +123,6 @@ def read_records(
         "rows": [int(table.rows[0]) + 1, int(table.rows[-1]) + 1],
     }
     return records
-
-
-def _wanted(columns: Mapping[str, str | None] | None) -> tuple[dict[str, list[str]], dict[str, str]]:
-    """The fields to look for, less those that the user has set to None, and the user's own headings."""
-    if not isinstance(columns, Mapping | None):
-        raise DataError('columns must map a field to a heading, as in {"cause": "My heading"}.')
-    given = dict(columns or {})
-    if unknown := [field for field in given if field not in ALIASES]:
-        raise DataError(f"columns= has the key {unknown[0]!r}. Its keys are among {', '.join(ALIASES)}.")
-    aliases = {field: names for field, names in ALIASES.items() if given.get(field, "") is not None}
-    return aliases, {field: heading for field, heading in given.items() if heading is not None}
 
 
 def _period(period: Sequence[str | datetime.date | None] | None) -> tuple[np.datetime64, np.datetime64]:

@@ -39,7 +39,7 @@ class Blocks:
 
 
 def _checked(size: Any, ages: int, years: int) -> tuple[int, int]:
-    if not isinstance(size, tuple | list | np.ndarray) or np.shape(size) != (2,):
+    if not isinstance(size, tuple | list | np.ndarray) or np.shape(np.array(size, dtype=object)) != (2,):
         raise DataError(f"block is {size!r}. Give two whole numbers, (ages, years), such as (15, 10).")
     height, width = (options.whole("A side of the block", side, 1) for side in size)
     if height > ages or width > years:

@@ -160,7 +160,7 @@ class Forecast:
         """The last year in which a table from `age` can start."""
         options.one_of("cohort", cohort, False, True)
         years = self.future_kt.columns
-        needed = survival.closing_age(self.ax.columns.to_numpy()) - age if cohort else 1
+        needed = survival.closing_age(self.ax.columns) - age if cohort else 1
         if needed > len(years):
             raise DataError(
                 f"A cohort aged {age} must be followed for {needed} years, but the horizon is {len(years)}. "

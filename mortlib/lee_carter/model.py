@@ -13,7 +13,7 @@ from mortlib.lee_carter.residuals import deviance_residuals
 from mortlib.mortality import MortalityData
 
 FEWEST_YEARS = 3  # two steps of k, for a drift and a variance
-_TOLERANCE = 1e-15
+_TOLERANCE = 1e-14
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,9 +148,10 @@ def _usable_cells(data: MortalityData) -> tuple[np.ndarray, np.ndarray]:
             )
     if not observed.all():
         age, year = np.argwhere(~observed)[0]
+        lost = f" They hold {unused_deaths:g} recorded deaths." if unused_deaths else ""
         warnings.warn(
-            f"{np.count_nonzero(~observed)} of {observed.size} cells are missing or have no exposure, and get no "
-            f"weight. The first is age {ages[age]} in {years[year]}. They hold {unused_deaths:g} recorded deaths.",
+            f"{np.count_nonzero(~observed):,} of {observed.size:,} cells are missing or have no exposure, and get no "
+            f"weight. The first is age {ages[age]} in {years[year]}.{lost}",
             DataWarning,
             stacklevel=3,
         )
@@ -166,7 +167,7 @@ def _poisson(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, years: p
     start = Parameters(a, np.ones(len(ages)), k)
     if np.allclose(deaths, np.exp(a)[:, None] * exposures, rtol=1e-9, atol=0):
         return start._replace(k=0 * k)
-    found, unsettled = maximise(deaths[None], exposures, start, _TOLERANCE * deaths.sum() ** 0.5)
+    found, unsettled = maximise(deaths[None], exposures, start, _TOLERANCE)
     if np.isnan(found.k).any():
         place = unsettled[0]
         raise FitError(

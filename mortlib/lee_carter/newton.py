@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-ROUGH_ROUNDS, MOST_ROUNDS = 3, 500
+ROUGH_ROUNDS, MOST_ROUNDS = 3, 2000
 LONGEST_STEP = 1.0  # in any log death rate; Newton's method overshoots where deaths are few
 
 

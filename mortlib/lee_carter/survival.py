@@ -8,12 +8,13 @@ from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 CLOSING_AGE = 120
 
 
-def closing_age(ages: np.ndarray) -> int:
-    return max(CLOSING_AGE, int(ages[-1]) + 1)
+def closing_age(ages: ArrayLike) -> int:
+    return max(CLOSING_AGE, int(np.max(ages)) + 1)
 
 
 def survival_sums(

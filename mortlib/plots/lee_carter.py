@@ -61,7 +61,7 @@ def _draw_correlogram(ax: Axes, fit: LeeCarterFit, table: ArrayLike, title: str)
     distances = np.arange(1, len(raw) + 1)
     ax.axhline(0, color=plots.GREY, linewidth=0.8, linestyle="-")
     ax.plot(distances, raw, color=plots.BLACK, linestyle="--", linewidth=1.2, label="Raw residuals")
-    ax.plot(distances, correlogram(table), "o-", color=plots.BLUE, markersize=3, linewidth=1, label="As titled")
+    ax.plot(distances, correlogram(table), "o-", color=plots.BLUE, markersize=3, linewidth=1, label="This panel's")
     ax.set(title=title, xlabel="Distance (cells)", ylim=(-0.06, max(0.22, raw[0] + 0.03)))
     _whole_ticks(ax, 5)
 
@@ -114,7 +114,7 @@ def e0_bands(observed: pd.Series, bands: Mapping[str, pd.DataFrame], title: str)
     styles = ((third, wide, plots.BLUE, "-"), (second, middle, plots.VERMILION, "--"), (first, narrow, "#333333", ":"))
     for label, band, colour, dashes in styles:
         lower, _ = ax.plot(band[["lower", "upper"]], color=colour, linestyle=dashes, linewidth=1.4)
-        lower.set_label(label)
+        lower.set_label(f"{label}, 90% band")
     later = observed.loc[wide.index]
     outside = ~later.between(wide["lower"], wide["upper"])
     dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 3.8}
@@ -128,7 +128,7 @@ def e0_bands(observed: pd.Series, bands: Mapping[str, pd.DataFrame], title: str)
     ax.set(xlabel="Year", ylabel=_E0, xlim=(observed.index[0] - 1.5, wide.index[-1] + 1.5))
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.set_title(title, loc="left", fontweight="bold")
-    ax.legend(loc="lower right", title="90% prediction bands", alignment="left", frameon=True, edgecolor="white")
+    ax.legend(loc="lower right", frameon=True, edgecolor="white", labelspacing=0.35)
     return figure
 
 
@@ -178,13 +178,12 @@ def rate_fans(fit: LeeCarterFit, forecast: Forecast, ages: list[int]) -> Figure:
 
 
 def coverages(results: Mapping[str, pd.DataFrame]) -> Figure:
-    """Each method's mean coverage by horizon, shaded to two Monte Carlo errors: one panel for each named result."""
+    """Each method's mean coverage by horizon, with bars of two Monte Carlo errors: one panel for each named result."""
     figure, row = plots.panels(1, len(results), size=(8.4, 4.6), sharey=True)
     for ax, (title, chances) in zip(row, results.items(), strict=True):
-        for method in chances.columns.unique("method"):
+        for place, method in enumerate(chances.columns.unique("method")):
             mean, error = chances.mean()[method], chances.sem()[method]
-            (line,) = ax.plot(mean, label=method, linewidth=1.5)
-            ax.fill_between(mean.index, mean - 2 * error, mean + 2 * error, color=line.get_color(), alpha=0.1, lw=0)
+            ax.errorbar(mean.index, mean, 2 * error, errorevery=(place, 20), elinewidth=0.8, lw=1.5, label=method)
         ax.axhline(0.9, color=plots.BLACK, linewidth=1, linestyle="-")
         ax.set(title=title, xlabel="Years ahead")
         ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))

@@ -66,22 +66,19 @@ def _pairs(texts: list[str]) -> dict[int, tuple[int, int]]:
 def _settle(column: Column, texts: list[str]) -> bool:
     """Whether the day comes first."""
     own = _pairs(texts)
-    unequal = [index for index, (first, second) in own.items() if first != second]
-    if not unequal:
-        return True
     pairs = list(own.values())
+    doubtful = [index for index, (first, second) in own.items() if first != second and max(first, second) <= 12]
+    if not doubtful:  # every date speaks for itself; one that goes against the rest is then refused
+        return sum(first > 12 for first, _ in pairs) >= sum(second > 12 for _, second in pairs)
     for peer in column.peers:
         if any(_EITHER_WAY.fullmatch(text) for text in peer.texts[:1000]):
             pairs += _pairs(_distinct(peer)[1]).values()
     day_first = any(second <= 12 < first <= 31 for first, second in pairs)
     month_first = any(first <= 12 < second <= 31 for first, second in pairs)
-    doubtful = [index for index in unequal if max(own[index]) <= 12]
-    if doubtful and day_first == month_first:
+    if day_first == month_first:
         why = "the file has dates both ways round" if day_first else "no date in the file shows which comes first"
         column.fail(doubtful[0], f"is ambiguous: {why}. Give dayfirst=True for day/month, or False for month/day.")
-    return sum(first > 12 for first, _ in own.values()) > sum(second > 12 for _, second in own.values()) or (
-        day_first and not month_first
-    )
+    return day_first
 
 
 def _check_not_years(column: Column, texts: list[str]) -> None:

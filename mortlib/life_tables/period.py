@@ -83,8 +83,8 @@ def _observed(data: MortalityData, year: int | Iterable[int] | None) -> tuple[pd
     usable = data.deaths.notna() & (data.exposures > 0)
     if (lost := ~usable & ((data.deaths > 0) | (data.exposures != 0))).any(axis=None):
         warnings.warn(
-            f"{lost.sum().sum():,} cells are missing or have deaths without exposure, at ages "
-            f"{spans(ages[lost.any(axis='columns')])}. They are left out.",
+            f"Cells that are missing, or have deaths without exposure, are left out: {lost.sum().sum():,}, at ages "
+            f"{spans(ages[lost.any(axis='columns')])}.",
             DataWarning,
             stacklevel=3,
         )

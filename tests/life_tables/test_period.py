@@ -55,7 +55,7 @@ def test_years_and_ages_are_pooled_by_their_counts():
 
 
 def test_a_missing_cell_is_left_out_of_both_counts():
-    with pytest.warns(ml.DataWarning, match="1 cells are missing .* at ages 60"):
+    with pytest.warns(ml.DataWarning, match="left out: 1, at ages 60"):
         table = ml.period_life_table(data([[1, np.nan], [2, 2]], [[10, 90], [10, 10]]), [0, 1])
     assert table.loc[60, "mx"] == 0.1
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from mortlib.lee_carter.residuals import deaths_from
 
-# Chosen so that the residuals of a refit resemble those of Swedish males in 1921-1960: a variance of about 1.6, and
-# correlations of about 0.33 between neighbouring ages and 0.13 between neighbouring years.
+# Chosen so that the residuals of a refit resemble those of Swedish males in 1921-1960, which have a variance of 1.6,
+# and correlations of 0.33 between neighbouring ages and 0.13 between neighbouring years.
 _FIELD_SD, _ALONG_AGE, _ALONG_TIME = 0.88, 0.88, 0.53
 
 

@@ -1,0 +1,93 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import mortlib as ml
+from mortlib.lee_carter import process_risk
+
+
+@pytest.fixture(scope="module", params=["fitted", "observed"])
+def boot(request, population):
+    fit = ml.fit_lee_carter(population(first_age=88))
+    return ml.bootstrap(fit, 599, (3, 3), horizon=35, jump_off=request.param)
+
+
+def own_table(boot, replicate, age, year, cohort):
+    """One replicate's table by the library's life table routine. Ages above 99 take that age's rate."""
+    rates = [boot.rates(min(x, 99)).loc[replicate, year + cohort * (x - age)] for x in range(age, 120)]
+    return ml.life_table(pd.Series([*(1 - np.exp(-np.array(rates))), 1], range(age, 121)))
+
+
+@pytest.mark.parametrize("cohort", [False, True])
+@pytest.mark.parametrize(("replicate", "age", "year"), [(0, 88, 2009), (300, 88, 2012), (598, 93, 2017), (7, 99, 2010)])
+def test_expectancies_and_annuities_agree_with_the_life_table(boot, replicate, age, year, cohort):
+    table = own_table(boot, replicate, age, year, cohort)
+    assert boot.life_expectancy(age, cohort=cohort).loc[replicate, year] == pytest.approx(table["ex"][age], rel=1e-12)
+    value = sum(table["lx"][x] / 100_000 / 1.04 ** (x - age) for x in range(age + 1, 121))
+    assert boot.annuity(age, 0.04, cohort=cohort).loc[replicate, year] == pytest.approx(value, rel=1e-12)
+
+
+def test_a_cohort_is_given_only_where_the_horizon_covers_it(boot):
+    assert boot.life_expectancy(88, cohort=True).columns.tolist() == [2009, 2010, 2011, 2012]
+
+
+@pytest.mark.parametrize("cohort", [False, True])
+def test_the_projected_table_has_the_replicates_medians_and_limits(boot, cohort):
+    table = boot.life_table(2011, age=90, cohort=cohort)
+    assert (table.index[0], table.index[-1], table["qx"].iloc[-1]) == (90, 120, 1)
+    for age in (90, 96):
+        year = 2011 + cohort * (age - 90)
+        q, e = np.sort(1 - np.exp(-boot.rates(age)[year])), np.sort(boot.life_expectancy(age, cohort=cohort)[year])
+        assert_allclose(table.loc[age, ["qx_lower", "qx", "qx_upper"]], q[[29, 299, 569]])  # 5%, 50%, 95% of 600
+        assert_allclose(table.loc[age, ["ex_lower", "ex_upper"]], e[[29, 569]])
+        assert table.loc[age, "ex"] == pytest.approx(e[299], rel=0.01)
+
+
+def test_e0_is_the_life_expectancy_at_birth(fit):
+    boot = ml.bootstrap(fit, 30, (2, 2), 4, jump_off="observed")
+    assert_allclose(boot.e0, boot.life_expectancy(0), rtol=1e-13)
+    assert boot.e0.columns.tolist() == [2009, 2010, 2011, 2012]
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda boot: boot.e0, r"starts at age 88.*life_expectancy\(88\)"),
+        (lambda boot: boot.rates(65), "age is 65. It must be a whole number from 88 to 99"),
+        (lambda boot: boot.annuity(90, 3), "0.03 for 3%"),
+        (lambda boot: boot.interval(boot.kt, 90), "0.9 for 90%"),
+        (lambda boot: boot.interval(boot.kt.T), "one row for each replicate"),
+        (lambda boot: boot.life_table(2008), "from 2009 to 2043"),
+        (lambda boot: boot.life_table(2013, cohort=True), "from 2009 to 2012"),
+        (lambda boot: boot.life_expectancy(90, cohort="yes"), "cohort is 'yes'"),
+    ],
+)
+def test_bad_requests_are_named(boot, ask, message):
+    with pytest.raises(ml.DataError, match=message):
+        ask(boot)
+
+
+def test_too_short_a_horizon_says_how_long_is_needed(fit):
+    with pytest.raises(ml.DataError, match="horizon=115 or more"):
+        ml.bootstrap(fit, 5, (1, 1), 10).annuity(5, 0.02)
+
+
+def test_observed_expectancy_by_hand():
+    """Half die at each age, so the chances of living on are ½ + ¼ + …, or 1 + ½ + … if none die at age 0."""
+    deaths = pd.DataFrame([[np.log(2), 0, np.nan], [np.log(2)] * 3], columns=[2000, 2001, 2002])
+    found = process_risk.observed_expectancy(ml.MortalityData(deaths, pd.DataFrame(1, deaths.index, deaths.columns)))
+    assert_allclose(found, [1.5, 2.5, np.nan])
+
+
+def test_denuit_and_the_process_variance_agree_with_simulation_when_the_fit_is_certain(population):
+    fit = ml.fit_lee_carter(population(lives=1e10))
+    boot = ml.bootstrap(fit, 20_000, horizon=6, method="parametric")
+    assert_allclose(process_risk.denuit_band(fit, 6, 0.8), boot.interval(level=0.8), rtol=0.002)
+    assert_allclose(process_risk.process_variance(fit, 6), boot.e0.var(), rtol=0.04)
+
+
+def test_denuits_swedish_limits_agree_with_a_separate_implementation(swedish_fit):
+    """It closed the table at 101, which gives up to 0.002 less."""
+    band = process_risk.denuit_band(swedish_fit, 47).loc[[1961, 1980, 2007], ["lower", "upper"]]
+    assert_allclose(band, [[70.999, 71.985], [72.471, 75.346], [74.836, 77.525]], atol=0.002)

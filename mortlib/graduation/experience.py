@@ -1,0 +1,138 @@
+"""From deaths and exposed lives to the triplets that Bailey resamples."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import expit, logit
+
+from mortlib import limits
+from mortlib.errors import DataError, DataWarning
+
+EXPOSURE_RATIO = 10**15  # past this, the smallest exposure is lost when it is added to the largest
+
+
+@dataclass(frozen=True)
+class Transform:
+    """The scale on which rates are averaged. `slope` is the derivative of `back`, as a function of the rate."""
+
+    forward: Callable[[np.ndarray], np.ndarray]
+    back: Callable[[np.ndarray], np.ndarray]
+    slope: Callable[[np.ndarray], np.ndarray]
+
+
+TRANSFORMS = {
+    "log": Transform(np.log, np.exp, np.asarray),
+    "logit": Transform(logit, expit, lambda q: q * (1 - q)),
+    "none": Transform(np.asarray, np.asarray, np.ones_like),
+}
+
+
+@dataclass(frozen=True)
+class Triplets:
+    """What one draw can be: U = age × lives, W = lives, and the transformed rate V / W.
+
+    U and W are Python integers in a common unit, so that it is known exactly when R lies on the edge of an age.
+    """
+
+    u: np.ndarray
+    w: np.ndarray
+    values: np.ndarray
+
+    @property
+    def lives(self) -> np.ndarray:
+        """W as floats, the largest being 1."""
+        return (self.w / self.w.max()).astype(float)
+
+    def excess(self, edge: float) -> np.ndarray:
+        """2 (age − edge) × lives, as integers, for an edge half-way between ages. R > edge when their sum is > 0."""
+        return 2 * self.u - round(2 * edge) * self.w
+
+
+def checked(ages: ArrayLike, deaths: ArrayLike, exposed: ArrayLike) -> pd.DataFrame:
+    """The experience by rising age, with columns `deaths` and `exposed`."""
+    x, d, n = _numbers(ages, "ages"), _numbers(deaths, "deaths"), _numbers(exposed, "exposed")
+    if not len(x) == len(d) == len(n):
+        raise DataError(f"There are {len(x)} ages, {len(d)} deaths and {len(n)} exposures. Give one of each per age.")
+    labels = [column.index for column in (ages, deaths, exposed) if isinstance(column, pd.Series)]
+    if any(not index.equals(labels[0]) and set(index) == set(labels[0]) for index in labels):
+        raise DataError("ages, deaths and exposed have the same labels in different orders. Sort them alike.")
+    if (bad := ~((x >= 0) & (x <= limits.AGE) & (x == np.round(x)))).any():
+        raise DataError(f"Row {bad.argmax() + 1} has age {x[bad][0]:g}. Give whole years from 0 to {limits.AGE}.")
+    table = pd.DataFrame({"deaths": d, "exposed": n}, index=pd.Index(x.astype(int), name="age")).sort_index()
+    if table.index.has_duplicates:
+        raise DataError(f"Age {table.index[table.index.duplicated()][0]} appears twice. Add its rows together.")
+    for name, column in (("deaths", d), ("exposed", n)):
+        if (bad := ~(np.isfinite(column) & (column >= 0))).any():
+            raise DataError(f"{name} at age {x[bad][0]:g} is {column[bad][0]:g}. Give a number, 0 or more.")
+    if (bad := d > n).any():
+        raise DataError(
+            f"Age {x[bad][0]:g} has {d[bad][0]:g} deaths among {n[bad][0]:g} exposed lives. Give the lives exposed at "
+            "the start of the year (central exposure plus half the deaths), and check the order of the arguments."
+        )
+    if not n.any():
+        raise DataError("No age has any exposed lives, so there is nothing to graduate.")
+    if (bad := (n > 0) & (n < n.max() / EXPOSURE_RATIO)).any():
+        raise DataError(f"exposed at age {x[bad][0]:g} is {n[bad][0]:g}, too small beside {n.max():g}. Set it to 0.")
+    return table
+
+
+def _numbers(column: ArrayLike, name: str) -> np.ndarray:
+    try:
+        numeric = np.asarray(column).dtype.kind in "iufO" and not np.ma.is_masked(column)
+        numbers = np.asarray(column, dtype=float) if numeric else None
+    except (TypeError, ValueError, OverflowError):
+        numbers = None
+    if numbers is None or numbers.ndim != 1 or numbers.size == 0:
+        raise DataError(f"{name} must be a list, array or Series of numbers, one for each age, with none missing.")
+    return numbers
+
+
+def triplets(experience: pd.DataFrame, transform: str = "log") -> Triplets:
+    """One triplet for each age with exposure. An age whose transformed rate is infinite is pooled with the next."""
+    if not isinstance(transform, str) or transform not in TRANSFORMS:
+        raise DataError(f"There is no transform {transform!r}. Choose from {', '.join(map(repr, TRANSFORMS))}.")
+    forward = TRANSFORMS[transform].forward
+    if len(empty := experience.index[experience["exposed"] == 0]):
+        warnings.warn(f"No lives are exposed at {named(empty)}: given no weight.", DataWarning, stacklevel=3)
+    used = experience[experience["exposed"] > 0]
+    deaths, exposed = used["deaths"].to_numpy(float), used["exposed"].to_numpy(float)
+    with np.errstate(divide="ignore"):
+        starts = _pool_starts(deaths, exposed, forward)
+        infinite = used.index[np.isinf(forward(deaths / exposed))]
+    cause = "no deaths" if transform == "log" else "no deaths or no survivors"
+    if not starts:
+        raise DataError(f'The experience has {cause}, so its rate has no {transform}. Use transform="none".')
+    if len(infinite):
+        warnings.warn(
+            f"There are {cause} at {named(infinite)}, where the rate has no {transform}: pooled with a neighbouring "
+            'age. transform="none" needs no pooling.',
+            DataWarning,
+            stacklevel=3,
+        )
+    decimals = [Fraction(str(lives)) for lives in exposed]
+    unit = math.lcm(*(lives.denominator for lives in decimals))
+    w = np.array([int(lives * unit) for lives in decimals], dtype=object)
+    u = w * used.index.to_numpy().astype(object)
+    rates = np.add.reduceat(deaths, starts) / np.add.reduceat(exposed, starts)
+    return Triplets(np.add.reduceat(u, starts), np.add.reduceat(w, starts), forward(rates))
+
+
+def _pool_starts(deaths: np.ndarray, exposed: np.ndarray, forward: Callable[[np.ndarray], np.ndarray]) -> list[int]:
+    """Where each pool begins. A pool closes once its rate can be transformed; ages left over join the last."""
+    starts, start = [], 0
+    for end in range(1, len(deaths) + 1):
+        if np.isfinite(forward(deaths[start:end].sum() / exposed[start:end].sum())):
+            starts.append(start)
+            start = end
+    return starts
+
+
+def named(ages: pd.Index) -> str:
+    """Ages for a message, counted."""
+    return f"age {ages[0]}" if len(ages) == 1 else f"{len(ages)} ages ({', '.join(map(str, ages))})"

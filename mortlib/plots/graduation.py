@@ -1,0 +1,79 @@
+"""Charts of graduated rates and of their errors."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from mortlib import plots
+
+_Curves = Mapping[str, pd.Series]
+
+
+def by_age(ylabel: str, lines: _Curves, dots: _Curves | None = None, *, log: bool = False) -> Figure:
+    """Series by age, some as lines and some as dots."""
+    figure, ax = plots.axes("Age (years)", ylabel, log=log)
+    _draw(ax, lines, dots or {})
+    ax.legend()
+    return figure
+
+
+def rates(lines: _Curves, dots: _Curves) -> Figure:
+    """Probabilities of death by age, on a log scale with plain numbers."""
+    figure = by_age("Probability of death within a year (log scale)", lines, dots, log=True)
+    _plain_ticks(figure.axes[0])
+    return figure
+
+
+def side_by_side(
+    ylabel: str, groups: Mapping[str, _Curves], dots: _Curves, limits: tuple[float, float] | None = None
+) -> Figure:
+    """A panel of lines by age for each group, on one scale, with the same dots in each."""
+    figure, axes = plots.panels(1, len(groups), size=(8.4, 4), sharey=True)
+    for ax, (title, lines) in zip(axes, groups.items(), strict=True):
+        _draw(ax, lines, dots)
+        ax.set(xlabel="Age (years)", title=title, ylim=limits)
+    axes[0].set_ylabel(ylabel)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def resamples(r: np.ndarray, s: np.ndarray, age: int) -> Figure:
+    """Resamples as points (R, S), with those near one age picked out and their mean S marked."""
+    figure, ax = plots.axes("R, the resample's mean age (years)", "S, its mean log rate (base 10)")
+    near = abs(r - age) <= 0.5
+    ax.axvspan(age - 0.5, age + 0.5, color=plots.SKY, alpha=0.2, linewidth=0)
+    ax.plot(r[~near], s[~near], ".", color="#aaaaaa", markersize=3, label="Other resamples")
+    ax.plot(r[near], s[near], ".", color=plots.BLUE, markersize=3, label=f"R within half a year of {age}")
+    ax.hlines(s[near].mean(), age - 0.5, age + 0.5, color=plots.VERMILION, linewidth=3, label="Their mean S")
+    ax.legend(markerscale=2)
+    return figure
+
+
+def refinement(errors: pd.DataFrame) -> Figure:
+    """A line for each column of errors, against the mesh sizes in the index."""
+    figure, ax = plots.axes("Cells along each axis", "Worst error at ages 63 to 89 (%, log scale)", log=True)
+    for name, column in errors.items():
+        ax.plot(column, marker="o", label=name)
+    ax.legend()
+    _plain_ticks(ax)
+    return figure
+
+
+def _draw(ax: Axes, lines: _Curves, dots: _Curves) -> None:
+    for name, line in lines.items():
+        ax.plot(line, label=name)
+    for (name, points), marker, colour in zip(dots.items(), "ox", (plots.GREY, plots.VERMILION), strict=False):
+        ax.plot(points, linestyle="none", marker=marker, color=colour, markerfacecolor="none", label=name)
+    if ax.get_yscale() == "linear":
+        ax.axhline(0, color=plots.BLACK, linewidth=0.6, linestyle="-", zorder=1)
+    ax.xaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])  # type: ignore[call-arg]
+
+
+def _plain_ticks(ax: Axes) -> None:
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.yaxis.set_minor_formatter(NullFormatter())

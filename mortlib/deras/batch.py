@@ -80,7 +80,7 @@ def run_one(source: Path, options: Options, target: Path, report: Report, **read
     """Write the one table of a DeRaS console command to `target`. `reading` goes to `read_deras`."""
     with report.attempt():
         counts = read_deras(source, **reading)
-        if target.resolve() == source.resolve():
+        if deras_paths.exists(target) and target.samefile(source):
             raise DataError(f'The output would replace the input, "{source}". Give it another name.')
         for outcome in compute_all(counts, source.stem, options, report):
             write_output(outcome, target)

@@ -120,11 +120,11 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.refuse(str(error))
 
     from mortlib.deras import batch
-    from mortlib.files.deras_paths import is_list, local_path
+    from mortlib.files.deras_paths import is_list, local_path, new_file_path
 
     report = batch.Report(_tell)
     reading = {name: getattr(arguments, name) for name in ("decimal", "encoding", "sheet")}
-    output = local_path(arguments.output_file if positional else named["output-dir"])
+    output = new_file_path(arguments.output_file) if positional else local_path(named["output-dir"])
     if positional and not is_list(source := local_path(arguments.input_file)):
         batch.run_one(source, options, output, report, **reading)
     else:
@@ -169,7 +169,9 @@ def _named_options(named: dict[str, Any]) -> Options:
 
 def _tell(kind: str, text: str) -> None:
     if kind == "wrote":
-        print(f"wrote {text}")
+        # A redirected console may lack some letters of a file's name.
+        encoding = sys.stdout.encoding or "utf-8"
+        print(f"wrote {text}".encode(encoding, "backslashreplace").decode(encoding))
     else:
         # The readers' messages name Python's arguments.
         text = re.sub(r"\b(decimal|encoding|sheet)=", r"--\1=", text)

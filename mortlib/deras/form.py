@@ -72,7 +72,7 @@ class Form:
         for name, source in self._chosen_files(report).items():
             with report.attempt():
                 self._populations[name] = read_deras(
-                    source, decimal=controls.decimal.value, encoding=controls.encoding.value
+                    source, decimal=controls.decimal.value or None, encoding=controls.encoding.value or None
                 )
         years = sorted({int(year) for counts in self._populations.values() for year in counts.deaths.columns})
         for control in (controls.first_year, controls.last_year):
@@ -87,7 +87,9 @@ class Form:
         with report.attempt():
             source = self._sources.get(self.controls.file.value)
             if isinstance(source, Path):
-                files |= batch.by_name(batch.input_files([str(source)], report, self.controls.encoding.value), report)
+                files |= batch.by_name(
+                    batch.input_files([str(source)], report, self.controls.encoding.value or None), report
+                )
             elif source and source.name.lower().endswith(".flist"):
                 raise DataError("An uploaded list cannot reach your files. Upload the files themselves.")
             elif source:

@@ -20,11 +20,11 @@ _DEFAULT = options.Options()
 
 def _labelled(kind: Any, label: str, width: str = "19em", **settings: Any) -> Any:
     layout = {"width": width, "max_width": "95%"}
-    return kind(description=label, style={"description_width": "6.5em"}, layout=layout, **settings)
+    return kind(description=label, style={"description_width": "7.5em"}, layout=layout, **settings)
 
 
 def _tick(label: str, value: bool = False) -> widgets.Checkbox:
-    return widgets.Checkbox(value, description=label, indent=False, layout={"width": "auto", "margin": "2px 1em 2px 0"})
+    return widgets.Checkbox(value, description=label, indent=False, layout={"width": "auto", "margin": "2px 0.6em"})
 
 
 def _row(*items: widgets.Widget) -> widgets.Box:
@@ -41,9 +41,9 @@ class Controls:
     def __init__(self, output_folder: str) -> None:
         self.file = _labelled(widgets.Dropdown, "File", "30em")
         self.upload = widgets.FileUpload(description="Upload", multiple=True)
-        marks = {"as the file shows": None, "point": ".", "comma": ","}
+        marks = {"automatic": "", "point": ".", "comma": ","}
         self.decimal = _labelled(widgets.Dropdown, "Decimal mark", options=marks)
-        pages = {"as the file shows": None, "cp1250": "cp1250", "cp1252": "cp1252"}
+        pages = {"automatic": "", "cp1250": "cp1250", "cp1252": "cp1252"}
         self.encoding = _labelled(widgets.Dropdown, "Encoding", options=pages)
         self.understood = widgets.HTML()
 

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -77,8 +78,9 @@ def _metadata(grid: Grid, sections: list[Section]) -> dict[str, str]:
         if name in ("country", "region", "sex"):
             if name in found:
                 grid.column(row, place).fail(0, "is given twice. A DeRaS file holds one population.")
-            # A name with the delimiter in it may have been split over several cells.
-            found[name] = f"{grid.delimiter or ''} ".join(filter(None, grid.cells[row, place + 1 :]))
+            # A name with a comma in it may have been split over several cells.
+            split = grid.delimiter == "," and name != "sex"
+            found[name] = ", ".join(takewhile(bool, grid.cells[row, place + 1 : None if split else place + 2]))
             if name == "sex" and key(found[name]) not in _SEXES:
                 grid.column(row, place + 1).fail(0, "is not a sex. Write M, F, or T for both together.")
     if "sex" not in found:

@@ -13,7 +13,7 @@ def local_path(text: str, folder: Path = Path()) -> Path:
     if "\0" in text:
         raise DataError("A path has a null character in it. Correct it.")
     as_given = folder / os.path.expanduser(text)  # noqa: PTH111 - Path.expanduser raises for an unknown user
-    if os.name == "nt" or _exists(as_given):
+    if os.name == "nt" or exists(as_given):
         return as_given
     if PureWindowsPath(text).drive:
         raise DataError(f'"{text}" is on a Windows drive, which this computer does not have. Give a relative path.')
@@ -23,12 +23,20 @@ def local_path(text: str, folder: Path = Path()) -> Path:
     return path
 
 
-def _exists(path: Path) -> bool:
-    return os.path.exists(path)  # noqa: PTH110 - Path.exists raises for a name that is too long
+def new_file_path(text: str) -> Path:
+    """As `local_path`, but the file keeps the name given, so that one of another case is not replaced."""
+    path = local_path(text)
+    name = PureWindowsPath(text).name
+    return path.with_name(name) if name and name.casefold() == path.name.casefold() else path
+
+
+def exists(path: Path) -> bool:
+    """Unlike `Path.exists`, this does not raise for a name that is too long."""
+    return os.path.exists(path)  # noqa: PTH110
 
 
 def _in_any_case(folder: Path, name: str) -> Path:
-    if _exists(folder / name):
+    if exists(folder / name):
         return folder / name
     try:
         alike = [path for path in folder.iterdir() if path.name.casefold() == name.casefold()]
@@ -60,12 +68,12 @@ def listed_path(entry: str, listing: Path) -> Path:
     """Find a listed file: from the list's folder, else from the working folder, else by its name beside the list."""
     if os.name == "nt" or not PureWindowsPath(entry).drive:
         for folder in (listing.parent, Path()):
-            if _exists(path := local_path(entry, folder)):
+            if exists(path := local_path(entry, folder)):
                 return path
     # A list that was moved with its files still has the old computer's full paths.
     written = PureWindowsPath(entry)
     for start in range(1, len(written.parts)) if written.anchor else ():
-        if _exists(path := local_path("/".join(written.parts[start:]), listing.parent)):
+        if exists(path := local_path("/".join(written.parts[start:]), listing.parent)):
             warnings.warn(f'{listing.name} lists "{entry}", which is not there. "{path}" is used.', DataWarning, 2)
             return path
     raise DataError(f'{listing.name} lists "{entry}", which is not there. Give its path from the folder of the list.')

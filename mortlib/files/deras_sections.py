@@ -1,12 +1,13 @@
 """Find the three sections of a DeRaS input file, and check their years and ages."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError
+from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
 from mortlib.files.delimited import VALUE
 from mortlib.files.opening import Column, Grid, key
@@ -59,7 +60,8 @@ def find_sections(grid: Grid) -> list[Section]:
 
 
 def _section(grid: Grid, name: str, header: int, headed: NDArray[np.intp], rows: NDArray[np.intp]) -> Section:
-    place, places = int(headed[0]), headed[1:]
+    place = int(headed[0])
+    places = np.array([other for other in headed[1:] if any(map(str.isdigit, grid.cells[header, other]))], np.intp)
     while len(rows) and _is_note(grid.cells[rows[-1]], places):
         rows = rows[:-1]
     if not len(places) or not len(rows):
@@ -67,8 +69,7 @@ def _section(grid: Grid, name: str, header: int, headed: NDArray[np.intp], rows:
     headings = grid.column(header, places)
     years = pd.Index(cells.years(headings))
     headings.refuse(years.duplicated(), "is given twice. Keep one column for each year.")
-    stray = grid.block(rows, np.setdiff1d(np.arange(grid.cells.shape[1]), headed))
-    stray.refuse(stray.texts != "", "is under no year. Remove it, or put quotation marks round a number with a comma.")
+    _check_margin(grid, header, headed, places, rows)
 
     labels, block = grid.column(rows, place, name), grid.block(rows, places)
     filled = ~cells.missing(block).reshape(len(rows), -1)
@@ -87,12 +88,27 @@ def _section(grid: Grid, name: str, header: int, headed: NDArray[np.intp], rows:
     return Section(name, header, place, pd.Index(ages), years, block)
 
 
+def _check_margin(
+    grid: Grid, header: int, headed: NDArray[np.intp], places: NDArray[np.intp], rows: NDArray[np.intp]
+) -> None:
+    """Remarks beside the table do no harm. A number there has slipped, unless it has a heading such as Total."""
+    for place in np.setdiff1d(np.arange(grid.cells.shape[1]), [headed[0], *places]):
+        margin = grid.column(rows, place)
+        numeric = np.array([bool(VALUE.fullmatch(text)) for text in margin.texts])
+        if place not in headed:
+            margin.refuse(numeric, "is under no year. Remove it, or put quotation marks round a number with a comma.")
+        elif numeric.any():
+            message = f"{grid.column(header, place).where(0)} is not a year, so its column is left out."
+            warnings.warn(message, DataWarning, stacklevel=5)
+
+
 def _is_note(row: NDArray[np.object_], places: NDArray[np.intp]) -> bool:
-    """Whether a row at a section's foot is prose: it has neither an age nor a digit under a year."""
+    """Whether a row at a section's foot is prose. One that may be a damaged row of data is not, and gets reported."""
     first = next(filter(None, row))
     if cells.age_of(first) or VALUE.fullmatch(first):
         return False
-    return not any(VALUE.fullmatch(cell) for cell in row[places]) or len(first.split()) > 3
+    values = sum(bool(VALUE.fullmatch(cell)) for cell in row[places])
+    return values == 0 or (values == 1 < len(places) and not first[0].isdigit())
 
 
 def _ages(labels: Column, has_data: NDArray[np.bool_]) -> NDArray[np.int64]:

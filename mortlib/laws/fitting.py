@@ -11,7 +11,7 @@ from mortlib import limits
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.laws import gauss_newton
 from mortlib.laws.formulas import LAWS, Floats
-from mortlib.laws.inputs import as_counts, as_numbers, choose
+from mortlib.laws.inputs import as_counts, as_flag, as_numbers, choose
 
 WEIGHTS = ("equal", "logistic", "demographic")
 
@@ -101,8 +101,7 @@ def fit_law(
     """
     chosen = LAWS[choose("law", law, LAWS)]
     choose("weights", weights, WEIGHTS)
-    if not isinstance(moving_weights, bool | np.bool_):
-        raise DataError(f"moving_weights is {moving_weights!r}. It must be True or False.")
+    moving = as_flag("moving_weights", moving_weights)
     x, d, p = _usable(ages, deaths, population)
     if x.size < chosen.size + 2:
         raise DataError(f"The {chosen.title} law needs at least {chosen.size + 2} ages with data, and has {x.size}.")
@@ -114,7 +113,7 @@ def fit_law(
 
     observed = _observed(law, d, p)
     weight = p if weights == "demographic" else np.ones(x.size)
-    if weights != "equal" and not moving_weights:
+    if weights != "equal" and not moving:
         variance = observed - observed * observed
         if np.count_nonzero(bad := variance <= 0):
             raise FitError(
@@ -122,7 +121,7 @@ def fit_law(
                 "m (1 - m) as divisor, is not defined. Use moving or equal weights."
             )
         weight = weight / variance
-    found = gauss_newton.solve(chosen, x, observed, p, weight, bool(moving_weights) and weights != "equal")
+    found = gauss_newton.solve(chosen, x, observed, p, weight, moving and weights != "equal")
     return LawFit(law, dict(zip("abc", found.tolist(), strict=False)), x, d, p)
 
 

@@ -17,6 +17,13 @@ def choose(what: str, name: object, choices: Collection[str]) -> str:
     return name
 
 
+def as_flag(what: str, value: object) -> bool:
+    """`value`, if it is True or False. The text "false" would otherwise count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise DataError(f"{what} is {value!r}. It must be True or False.")
+    return bool(value)
+
+
 def as_numbers(values: ArrayLike, what: str) -> Floats:
     """A copy of `values` as a row of floats."""
     try:

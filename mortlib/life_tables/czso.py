@@ -42,7 +42,7 @@ def czso_life_table(
     >>> deaths = [5 + 0.3 * 1.1**age for age in range(100)]
     >>> table = ml.czso_life_table(deaths, [10_000] * 100, births=10_000)
     >>> print(table["ex"][0].round(1))
-    76.7
+    77.5
     """
     if not isinstance(infant_share, numbers.Real) or not 0 <= infant_share <= 1:
         raise DataError(f"infant_share is {infant_share!r}. It must be a number from 0 to 1.")

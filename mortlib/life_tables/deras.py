@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.laws import LAWS, LawFit, fit_law
 from mortlib.laws.formulas import Floats
-from mortlib.laws.inputs import choose
+from mortlib.laws.inputs import as_flag, choose
 from mortlib.life_tables import smoothing
 from mortlib.life_tables.abridging import abridge
 from mortlib.life_tables.core import life_table
@@ -84,9 +84,10 @@ def deras_life_table(
     >>> deaths = [5 + 0.3 * 1.1**age for age in range(100)]
     >>> result = ml.deras_life_table(deaths, [10_000] * 100, 10_000, sex="male", law="gompertz-makeham")
     >>> print(result.table["ex"][0].round(1))
-    76.7
+    77.5
     """
     choose("sex", sex, SEXES)
+    as_flag("abridged", abridged)
     first, last = _checked_ages(fit_ages)
     top_age = smoothing.whole_age(top_age, "top_age", 5, _OLDEST)
     d, p = smoothing.counts_from_birth(deaths, population)

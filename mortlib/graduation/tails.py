@@ -114,7 +114,7 @@ class _Waves:
         for start in range(0, self.rows.shape[1], _BLOCK):
             rows = self.rows[:, start : start + _BLOCK].astype(np.complex64)
             peaks.append(abs(rows.T @ columns).max(axis=1))
-            if (enough := enough - np.count_nonzero(peaks[-1] > least)) <= 0:
+            if (enough := enough - int(np.sum(peaks[-1] > least))) <= 0:
                 break
         seen = np.concatenate(peaks, dtype=float)
         return np.flatnonzero(seen > least), seen[seen > least], min(len(seen) * _BLOCK, self.count)

@@ -35,8 +35,8 @@ def side_by_side(
     figure, axes = plots.panels(1, len(groups), size=(8.4, 4), sharey=True)
     for ax, (title, lines) in zip(axes, groups.items(), strict=True):
         _draw(ax, lines, dots)
-        ax.set(xlabel="Age (years)", title=title, ylim=limits)
-    axes[0].set_ylabel(ylabel)
+        ax.set(xlabel="Age (years)", title=title)
+    axes[0].set(ylabel=ylabel, ylim=limits)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
 

@@ -10,10 +10,10 @@ from mortlib.files import cells
 from mortlib.files.body import body
 from mortlib.files.header import HEADER_ROWS
 from mortlib.files.opening import Grid, Source, key, open_grid, together
+from mortlib.files.vocabulary import sex_of
 from mortlib.life_tables.counts import VitalCounts
 
 _COLUMNS = ("Dx", "Px", "qx", "lx", "dx", "Lx", "Tx", "ex")
-_SEXES = {"muzi": "male", "males": "male", "zeny": "female", "females": "female"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,17 +125,10 @@ def _table(grid: Grid, header: int, decimal: str | None) -> pd.DataFrame:
 
 
 def _title(grid: Grid, header: int) -> tuple[int, str, str]:
-    """Above the header: a row with the year and the territory, and a cell with the sex."""
-    rows = [list(filter(None, row)) for row in grid.cells[:header]]
-    titles = [row for row in rows if row and cells.year_of(row[0])]
-    sexes = {
-        _SEXES[key(word)]
-        for row in rows
-        for cell in row
-        if len(cell) < 30
-        for word in cell.split()
-        if key(word) in _SEXES
-    }
+    """Above the header: a row with the year and the territory, and one that starts with the sex."""
+    rows = [list(filter(None, row)) for row in grid.cells[:header] if any(row)]
+    titles = [row for row in rows if cells.year_of(row[0])]
+    sexes = {sex for row in rows if (sex := sex_of(row[0].split()[0])) and sex != "total"}
     if len(titles) != 1 or len(sexes) != 1:
         raise DataError(
             f"{grid.name} must have, above its header, one row with the year and the territory, and one with the "

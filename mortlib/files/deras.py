@@ -10,14 +10,14 @@ import pandas as pd
 from mortlib.deras.options import check_delimiter
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
-from mortlib.files.deras_rows import SEX_LETTERS, exact, metadata_rows, write_rows
+from mortlib.files.deras_rows import exact, metadata_rows, write_rows
 from mortlib.files.deras_sections import Section, find_sections
 from mortlib.files.grid import together
 from mortlib.files.opening import Grid, Source, key, open_grid
+from mortlib.files.vocabulary import sex_of
 from mortlib.life_tables.counts import VitalCounts
 
 _LAST_AGE = 110
-_SEXES = {spelling: sex for sex, letter in SEX_LETTERS.items() for spelling in (letter.lower(), sex, f"{sex}s")}
 
 
 def read_deras(
@@ -81,11 +81,12 @@ def _metadata(grid: Grid, sections: list[Section]) -> dict[str, str]:
             # A name with a comma in it may have been split over several cells.
             split = grid.delimiter == "," and name != "sex"
             found[name] = ", ".join(takewhile(bool, grid.cells[row, place + 1 : None if split else place + 2]))
-            if name == "sex" and key(found[name]) not in _SEXES:
-                grid.column(row, place + 1).fail(0, "is not a sex. Write M, F, or T for both together.")
+            if name == "sex":
+                sex = grid.column(row, place + 1)
+                found[name] = sex_of(found[name]) or sex.fail(0, "is not a sex. Write M, F, or T for both together.")
     if "sex" not in found:
         raise DataError(f'{grid.name} does not give the sex. Above Dx, add a row with "Sex" and then M, F or T.')
-    return found | {"sex": _SEXES[key(found["sex"])]}
+    return found
 
 
 def _warn_of_deaths_without_lives(section: Section, deaths: pd.DataFrame, population: pd.DataFrame) -> None:

@@ -9,9 +9,7 @@ import pandas as pd
 from mortlib.errors import DataError
 from mortlib.laws.inputs import choose
 from mortlib.life_tables.infants import infant_a0
-from mortlib.mortality import MortalityData
-
-SEXES = ("male", "female", "total")
+from mortlib.mortality import SEXES, MortalityData
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,27 +62,29 @@ class VitalCounts:
     @property
     def title(self) -> str:
         """The population in words, such as "Czech Republic, males"."""
-        sex = "both sexes" if self.sex == "total" else f"{self.sex}s"
-        return ", ".join(str(part) for part in (self.country, self.region, sex) if part)
+        return ", ".join(str(part) for part in (self.country, self.region, _plural(self.sex)) if part)
 
     @classmethod
-    def from_mortality(cls, data: MortalityData, sex: str, *, births: pd.Series | str) -> "VitalCounts":
+    def from_mortality(cls, data: MortalityData, *, births: pd.Series | str, sex: str | None = None) -> "VitalCounts":
         """Add births to data from `read_hmd` or `read_mortality`, whose exposures serve as mid-year population.
 
         Args:
             data: Deaths and central exposures, from age 0.
-            sex: "male", "female" or "total".
             births: Live births by year. Or "implied", for the number at which deaths / births is the usual
                 q0 = m0 / (1 + (1 - a0) m0).
+            sex: "male", "female" or "total", for data that does not know its own.
         """
         if not isinstance(data, MortalityData):
             raise DataError("data must be a MortalityData, as read_hmd and read_mortality return.")
+        if sex and data.sex and sex != data.sex:
+            raise DataError(f"sex is {sex!r}, but the data is {data.sex!r}. Leave it out, or read the other sex.")
+        known = choose("sex", sex or data.sex, SEXES)
         if isinstance(births, str):
             choose("births", births, ["implied"])
             deaths, exposure = data.deaths.iloc[0], data.exposures.iloc[0]
             rates = (deaths / exposure.where(exposure > 0)).dropna()
-            births = exposure + (1 - rates.map(lambda m0: deras_a0(m0, choose("sex", sex, SEXES)))) * deaths
-        return cls(data.deaths, data.exposures, births, sex, data.label)
+            births = exposure + (1 - rates.map(lambda m0: deras_a0(m0, known))) * deaths
+        return cls(data.deaths, data.exposures, births, known, data.label.replace(f", {_plural(known)}", ""))
 
     def period(self, first: int, last: int | None = None) -> tuple[pd.Series, pd.Series, float]:
         """Deaths by age, population by age and births, in the year `first` or summed from `first` to `last`.
@@ -101,6 +101,10 @@ class VitalCounts:
         years = list(range(first, last + 1))
         deaths, population = (table[years].sum(axis=1, skipna=False) for table in (self.deaths, self.population))
         return deaths.rename("Dx"), population.rename("Px"), float(self.births[years].sum(skipna=False))
+
+
+def _plural(sex: str) -> str:
+    return "both sexes" if sex == "total" else f"{sex}s"
 
 
 def _checked(what: str, counts: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series:

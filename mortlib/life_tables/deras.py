@@ -14,7 +14,8 @@ from mortlib.laws.inputs import as_flag, choose
 from mortlib.life_tables import smoothing
 from mortlib.life_tables.abridging import abridge
 from mortlib.life_tables.core import life_table
-from mortlib.life_tables.counts import SEXES, deras_a0
+from mortlib.life_tables.counts import deras_a0
+from mortlib.mortality import SEXES
 
 CLOSING_AGE = 130
 _OLDEST = 120  # no table is printed, and no law fitted, beyond this age

@@ -139,5 +139,13 @@ def test_a_period_sums_years_and_keeps_a_missing_count_missing():
 
 def test_implied_births_give_the_usual_q0():
     data = ml.MortalityData(pd.DataFrame({2010: [100.0, 1]}), pd.DataFrame({2010: [10_000.0, 9000]}))
-    births = VitalCounts.from_mortality(data, "female", births="implied").births[2010]
+    births = VitalCounts.from_mortality(data, births="implied", sex="female").births[2010]
     assert 100 / births == pytest.approx(0.01 / (1 + (1 - 0.081) * 0.01))
+
+
+def test_data_that_knows_its_sex_keeps_it():
+    table = pd.DataFrame({2010: [100.0, 1]})
+    data = ml.MortalityData(table, 100 * table, "Utopia, males", sex="male")
+    assert VitalCounts.from_mortality(data, births=pd.Series({2010: 9000})).title == "Utopia, males"
+    with pytest.raises(ml.DataError, match="but the data is 'male'"):
+        VitalCounts.from_mortality(data, births="implied", sex="female")

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import mortlib as ml
 from mortlib.compendium import czechia, places
-from mortlib.life_tables.counts import SEXES, VitalCounts
+from mortlib.life_tables.counts import VitalCounts
+from mortlib.mortality import SEXES
 
 FILE = """Version;1.0
 Country;Česká republika

@@ -1,30 +1,50 @@
-"""Mortality methods from five papers, in their tested general form."""
+"""Mortality methods from five papers, in their tested general form. The names listed here are the public ones."""
 
-import importlib
-from typing import Any
+from mortlib.decrements import decrement_probabilities
+from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.files.czso import OfficialCounts, read_czso
+from mortlib.files.deras import read_deras, write_deras
+from mortlib.files.hmd import read_hmd
+from mortlib.files.records import read_records
+from mortlib.files.tables import read_mortality
+from mortlib.files.writing import write_tables
+from mortlib.graduation import graduate
+from mortlib.laws import LawFit, fit_law
+from mortlib.lee_carter import Forecast, LeeCarterFit, bootstrap, fit_lee_carter
+from mortlib.life_tables.core import life_table
+from mortlib.life_tables.counts import VitalCounts
+from mortlib.life_tables.czso import czso_life_table
+from mortlib.life_tables.deras import DerasTable, deras_life_table
+from mortlib.life_tables.period import period_life_table
+from mortlib.mortality import MortalityData
+from mortlib.transitions import state_probabilities
 
-_HOMES = {
-    "errors": "DataError DataWarning FitError",
-    "mortality": "MortalityData",
-    "life_tables.core": "life_table",
-    "life_tables.period": "period_life_table",
-    "life_tables.czso": "czso_life_table",
-    "laws": "fit_law",
-    "graduation": "graduate",
-    "transitions": "state_probabilities",
-    "decrements": "decrement_probabilities",
-    "lee_carter": "fit_lee_carter bootstrap",
-    "files.hmd": "read_hmd",
-    "files.tables": "read_mortality",
-    "files.records": "read_records",
-    "files.czso": "read_czso",
-    "files.deras": "read_deras write_deras",
-    "files.writing": "write_tables",
-}
-
-
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names.split():
-            return getattr(importlib.import_module(f"mortlib.{module}"), name)
-    raise AttributeError(name)
+__all__ = [
+    "DataError",
+    "DataWarning",
+    "DerasTable",
+    "FitError",
+    "Forecast",
+    "LawFit",
+    "LeeCarterFit",
+    "MortalityData",
+    "OfficialCounts",
+    "VitalCounts",
+    "bootstrap",
+    "czso_life_table",
+    "decrement_probabilities",
+    "deras_life_table",
+    "fit_law",
+    "fit_lee_carter",
+    "graduate",
+    "life_table",
+    "period_life_table",
+    "read_czso",
+    "read_deras",
+    "read_hmd",
+    "read_mortality",
+    "read_records",
+    "state_probabilities",
+    "write_deras",
+    "write_tables",
+]

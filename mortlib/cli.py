@@ -27,6 +27,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 130
 
 
+def deras() -> int:
+    """`mortlib deras` under DeRaS's own name, so that its batch scripts need no edit."""
+    return main(["deras", *sys.argv[1:]])
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="mortlib", description="Five mortality papers, re-run.")
     parser.add_argument("--version", action="version", version=f"mortlib {version('mortlib')}")

@@ -14,4 +14,5 @@ AGE = 150
 def refuse_above(limit: int, count: float, what: str, remedy: str) -> None:
     """Raise if `count` of `what` is past its limit."""
     if count > limit:
-        raise DataError(f"{count:,.0f} {what} is more than the limit of {limit:,}. {remedy}")
+        shown = f"{count:,.0f}" if count < 10**15 else "Over 10¹⁵"
+        raise DataError(f"{shown} {what} is more than the limit of {limit:,}. {remedy}")

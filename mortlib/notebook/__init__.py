@@ -1,7 +1,8 @@
 """What a notebook needs besides mathematics: its ledger, tables, figures, sliders and self-checks."""
 
-from mortlib.notebook.display import is_live, show
+from mortlib.notebook.display import is_live, notice, show
 from mortlib.notebook.exercises import check, fingerprint
 from mortlib.notebook.lesson import Lesson
+from mortlib.notebook.own_data import notices, user_path
 
-__all__ = ["Lesson", "check", "fingerprint", "is_live", "show"]
+__all__ = ["Lesson", "check", "fingerprint", "is_live", "notice", "notices", "show", "user_path"]

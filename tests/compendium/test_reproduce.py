@@ -46,7 +46,7 @@ def test_a_changed_digit_in_a_published_table_fails_the_run(tmp_path, monkeypatc
             shutil.rmtree(folder)
     (tmp_path / "notebooks").mkdir()
     shutil.copy(ROOT / "notebooks/03_seal.ipynb", tmp_path / "notebooks")
-    (table,) = [path for path in (tmp_path / "data/published/seal").glob("*.csv") if ",5.7" in path.read_text()]
+    table = tmp_path / "data/published/seal/illustration.csv"
     table.write_text(table.read_text().replace(",5.7", ",5.8"))
     monkeypatch.setattr(places, "shipped", lambda: tmp_path)
     assert main(["reproduce", str(tmp_path)]) == 1

@@ -12,7 +12,8 @@ myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 autodoc_typehints = "none"
-autodoc_member_order = "bysource"
+autodoc_default_options = {"members": True, "member-order": "bysource"}
+napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {

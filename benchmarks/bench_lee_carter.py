@@ -43,8 +43,11 @@ def run() -> list[Result]:
     tracemalloc.stop()
     if not np.array_equal(ours(MANY, 2), alone):  # this also starts the workers, before they are timed
         raise AssertionError("Two workers gave other replicates than one.")
-    few_again, many, shared = best_times(lambda: ours(FEW), lambda: ours(MANY), lambda: ours(MANY, 2), rounds=3)
-    growth, gain = many / few_again, many / shared
+    # Ten short runs last as long as one long one, so a busy spell is as likely to fall on either.
+    ten_short, many, shared = best_times(
+        lambda: [ours(FEW) for _ in range(MANY // FEW)], lambda: ours(MANY), lambda: ours(MANY, 2), rounds=3
+    )
+    growth, gain = many / (ten_short * FEW / MANY), many / shared
 
     on = " (simulated data)" if "SIMULATED" in data.label else ""
     return [

@@ -13,11 +13,16 @@ class Blocks:
     """Every block of `size` (ages, years) in a table, which wraps round at its edges. NaN marks an empty cell."""
 
     def __init__(self, residuals: np.ndarray, size: tuple[int, int]) -> None:
-        self._shape = residuals.shape
+        self._shape = ages, years = residuals.shape
         self._observed = residuals[~np.isnan(residuals)]
-        self._size = height, width = _checked(size, *self._shape)
-        self._wrapped = np.pad(np.ascontiguousarray(residuals), [(0, height - 1), (0, width - 1)], mode="wrap")
-        self._tiles = (-(-self._shape[0] // height), -(-self._shape[1] // width))
+        height, width = _checked(size, ages, years)
+        self._tiles = (-(-ages // height), -(-years // width))
+        # A block is a stack of strips, each one age by `width` years. Strip i starts at cell i, counting along the
+        # rows, so the strip below it is i + years.
+        wrapped = np.pad(residuals, [(0, height - 1), (0, width - 1)], mode="wrap")
+        self._strips = np.ascontiguousarray(sliding_window_view(wrapped, width, axis=1).reshape(-1, width))
+        self._tile_of_age, rows_down = np.divmod(np.arange(ages), height)
+        self._below_corner = np.repeat(years * rows_down[:, None], self._tiles[1], axis=1)
 
     def resample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """`count` new tables, each tiled from its first cell with blocks whose corners are drawn at random.
@@ -27,11 +32,9 @@ class Blocks:
         """
         ages, years = self._shape
         corners = rng.integers(ages * years, size=(count, *self._tiles))
-        if self._tiles == self._shape:  # single cells: the same result as below, sooner
-            tables = self._wrapped.take(corners)
-        else:
-            tiles = sliding_window_view(self._wrapped, self._size)[np.divmod(corners, years)].swapaxes(2, 3)
-            tables = tiles.reshape(count, -1, tiles.shape[3] * tiles.shape[4])[:, :ages, :years]
+        starts = corners.take(self._tile_of_age, axis=1)
+        starts += self._below_corner
+        tables = self._strips.take(starts, axis=0).reshape(count, ages, -1)[:, :, :years]
         if self._observed.size < ages * years:
             empty = np.isnan(tables)
             tables[empty] = rng.choice(self._observed, np.count_nonzero(empty))

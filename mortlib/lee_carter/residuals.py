@@ -13,7 +13,7 @@ def deviance_residuals(deaths: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
 
 def deaths_from(residuals: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, int]:
-    """The deaths that have these deviance residuals, to about 12 digits. A cell that expects none gets none.
+    """The deaths that have these deviance residuals, to ten digits. A cell that expects none gets none.
 
     No deaths at all is a residual of −√(2m). A lower one has no solution, and is given 0.
 
@@ -22,9 +22,8 @@ def deaths_from(residuals: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray
     """
     # The ratio y = d/m depends on s = r/√m alone: y ln y − y + 1 = s²/2.
     s = residuals * np.divide(1, np.sqrt(expected), out=np.zeros(expected.shape), where=expected > 0)
-    ratio = np.abs(s)
-    far = np.flatnonzero(ratio > _NEAR)
-    np.multiply(s, _COEFFICIENTS[-1], out=ratio)
+    far = np.flatnonzero((s > _NEAR) | (s < -_NEAR))
+    ratio = s * _COEFFICIENTS[-1]
     for coefficient in _COEFFICIENTS[-2:0:-1]:  # Horner's rule, in place
         ratio += coefficient
         ratio *= s
@@ -46,6 +45,6 @@ def _solve(s: np.ndarray) -> np.ndarray:
     return y * solvable
 
 
-# Near s = 0, where most cells lie, a polynomial through the exact ratios is as exact, and needs no logarithm.
+# Near s = 0, where most cells lie, a polynomial through the exact ratios is right to 4e-11, and needs no logarithm.
 _NEAR = 0.25
-_COEFFICIENTS = Chebyshev.interpolate(_solve, 9, domain=[-_NEAR, _NEAR]).convert(kind=Polynomial).coef
+_COEFFICIENTS = Chebyshev.interpolate(_solve, 7, domain=[-_NEAR, _NEAR]).convert(kind=Polynomial).coef

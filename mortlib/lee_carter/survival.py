@@ -38,18 +38,18 @@ def survival_sums(
     a, b, k = (np.ascontiguousarray(each.T) for each in (a, b, k))  # replicates last, for long inner loops
     steps = closing_age(ages) - int(ages[0])
     years = len(k) - (steps - 1 if cohort else 0)
-    total, survival = np.zeros((2, years, k.shape[1]))
+    total, divisor = np.zeros((2, years, k.shape[1]))  # the divisor is 1 / (v p)
     for step in reversed(range(steps)):
         if cohort or step < len(a) - 1 or step == steps - 1:  # else the age above had the same rate
             age, first = min(step, len(a) - 1), step if cohort else 0
-            np.multiply(b[age], k[first : first + years], out=survival)
-            survival += a[age]
+            np.multiply(b[age], k[first : first + years], out=divisor)
+            divisor += a[age]
             with np.errstate(over="ignore"):  # an infinite rate is certain death
-                np.exp(survival, out=survival)
-            np.subtract(np.log(discount), survival, out=survival)
-            np.exp(survival, out=survival)
+                np.exp(np.exp(divisor, out=divisor), out=divisor)
+                if discount != 1:
+                    divisor /= discount
         total += 1
-        total *= survival
+        total /= divisor
         yield total.T
 
 

@@ -19,7 +19,7 @@ def test_inversion_agrees_with_lamberts_function():
     with mpmath.workdps(40):
         roots = [mpmath.lambertw((mpmath.mpf(s) ** 2 / 2 - 1) / mpmath.e, 0 if s > 0 else -1) for s in scores]
         exact = [float(mpmath.exp(1 + root.real)) for root in roots]
-    assert_allclose(deaths_from(scores, np.ones_like(scores))[0], exact, rtol=1e-12, atol=1e-12)
+    assert_allclose(deaths_from(scores, np.ones_like(scores))[0], exact, rtol=1e-10, atol=1e-12)
 
 
 @given(st.integers(0, 10**6), st.floats(1e-3, 1e6))

@@ -3,10 +3,10 @@
 from mortlib.decrements import decrement_probabilities
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.files.czso import OfficialCounts, read_czso
-from mortlib.files.deras import read_deras, write_deras
-from mortlib.files.hmd import read_hmd
+from mortlib.files.deras.input import read_deras, write_deras
+from mortlib.files.mortality.hmd import read_hmd
+from mortlib.files.mortality.tables import read_mortality
 from mortlib.files.records import read_records
-from mortlib.files.tables import read_mortality
 from mortlib.files.writing import write_tables
 from mortlib.graduation import graduate
 from mortlib.laws import LawFit, fit_law

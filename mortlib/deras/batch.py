@@ -9,10 +9,10 @@ from typing import Any
 from mortlib.deras.options import LAW_LETTERS, Options
 from mortlib.deras.tables import Outcome, collected_warnings, compute, periods
 from mortlib.errors import DataError
-from mortlib.files import deras_paths
-from mortlib.files.deras import read_deras
-from mortlib.files.deras_output import write_combined, write_output
-from mortlib.files.deras_rows import save
+from mortlib.files.deras.input import read_deras
+from mortlib.files.deras.output import write_combined, write_output
+from mortlib.files.deras.paths import exists, is_list, listed_path, local_path, read_list
+from mortlib.files.deras.rows import save
 from mortlib.life_tables.counts import VitalCounts
 
 _LETTERS = {law: letter for letter, law in LAW_LETTERS.items()}
@@ -57,13 +57,13 @@ def input_files(given: Sequence[str], report: Report, encoding: str | None = Non
     paths: list[Path] = []
     for text in given:
         with report.attempt():
-            path = deras_paths.local_path(text)
-            if not deras_paths.is_list(path):
+            path = local_path(text)
+            if not is_list(path):
                 paths.append(path)
                 continue
-            for entry in deras_paths.read_list(path, encoding):
+            for entry in read_list(path, encoding):
                 with report.attempt():
-                    paths.append(deras_paths.listed_path(entry, path))
+                    paths.append(listed_path(entry, path))
     return list({path.resolve(): path for path in paths}.values())
 
 
@@ -80,7 +80,7 @@ def run_one(source: Path, options: Options, target: Path, report: Report, **read
     """Write the one table of a DeRaS console command to `target`. `reading` goes to `read_deras`."""
     with report.attempt():
         counts = read_deras(source, **reading)
-        if deras_paths.exists(target) and target.samefile(source):
+        if exists(target) and target.samefile(source):
             raise DataError(f'The output would replace the input, "{source}". Give it another name.')
         for outcome in compute_all(counts, source.stem, options, report):
             write_output(outcome, target)

@@ -14,9 +14,9 @@ from mortlib.deras.graphs import charts
 from mortlib.deras.options import FUNCTION_GRAPHS
 from mortlib.deras.tables import Outcome
 from mortlib.errors import DataError
-from mortlib.files.deras import read_deras
-from mortlib.files.deras_output import TABLE_FORMATS, labelled
-from mortlib.files.deras_paths import local_path
+from mortlib.files.deras.input import read_deras
+from mortlib.files.deras.output import TABLE_FORMATS, labelled
+from mortlib.files.deras.paths import local_path
 from mortlib.files.opening import Upload
 from mortlib.laws import LAWS
 from mortlib.life_tables.counts import VitalCounts

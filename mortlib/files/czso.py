@@ -7,9 +7,9 @@ import pandas as pd
 
 from mortlib.errors import DataError
 from mortlib.files import cells
-from mortlib.files.body import body
-from mortlib.files.header import HEADER_ROWS
 from mortlib.files.opening import Grid, Source, key, open_grid, together
+from mortlib.files.opening.body import body
+from mortlib.files.opening.header import HEADER_ROWS
 from mortlib.files.vocabulary import sex_of
 from mortlib.life_tables.counts import VitalCounts
 

@@ -2,7 +2,7 @@
 
 import re
 
-from mortlib.files.header import key
+from mortlib.files.opening.header import key
 
 _HEADINGS = {
     "age": "x, ages, age x, age last birthday, attained age, age group, věk, věk age, alter, edad, wiek",

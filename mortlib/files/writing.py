@@ -18,7 +18,7 @@ import pandas as pd
 from mortlib import limits
 from mortlib.errors import DataError
 from mortlib.files.atomic import whole_file
-from mortlib.files.workbooks import EXCEL_ROWS
+from mortlib.files.opening.workbooks import EXCEL_ROWS
 
 _EXCEL_TEXT, _EXCEL_TITLE = 32_767, 31
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")

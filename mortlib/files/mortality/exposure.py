@@ -5,8 +5,8 @@ import warnings
 
 from mortlib.errors import DataError, DataWarning
 from mortlib.files.grid import quoted
-from mortlib.files.header import key
-from mortlib.files.shapes import Counts
+from mortlib.files.mortality.shapes import Counts
+from mortlib.files.opening.header import key
 
 #: Each kind, and how it becomes central exposure.
 KINDS = {

@@ -9,8 +9,8 @@ import pandas as pd
 
 from mortlib.decrements.codes import CERTAIN, LIKELY
 from mortlib.errors import DataError, DataWarning
+from mortlib.files.cells.numerals import plain_digits
 from mortlib.files.grid import quoted
-from mortlib.files.numerals import plain_digits
 from mortlib.files.opening import Column, key
 
 Codes = str | float | Iterable[str | float]

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from mortlib.errors import DataError, DataWarning
 from mortlib.files.cells import age_of
-from mortlib.files.delimited import VALUE
 from mortlib.files.grid import WHITESPACE, Grid, quoted
+from mortlib.files.opening.delimited import VALUE
 
 TOTAL = re.compile(r"(grand |sub)?totals?\b.{0,20}|sum(me)?:?|all( ages)?|celkem|(ins)?gesamt|ensemble", re.IGNORECASE)
 _NOTE = re.compile(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mortlib.deras.tables import Outcome
-from mortlib.files.deras_rows import exact, metadata_rows, numeral, write_rows
+from mortlib.files.deras.rows import exact, metadata_rows, numeral, write_rows
 from mortlib.laws import LAWS
 from mortlib.life_tables.deras import DerasTable
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from mortlib import limits
 from mortlib.errors import DataError
-from mortlib.files.decoding import tidy
 from mortlib.files.grid import Grid, check_shape, quoted, rectangle
-from mortlib.files.source import Upload
+from mortlib.files.opening.decoding import tidy
+from mortlib.files.opening.source import Upload
 
 EXCEL_ROWS = 1_048_576
 _ZIP = b"PK\x03\x04"

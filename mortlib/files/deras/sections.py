@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
-from mortlib.files.delimited import VALUE
 from mortlib.files.opening import Column, Grid, key
+from mortlib.files.opening.delimited import VALUE
 
 _NAMES = {"dx": "Dx", "px": "Px", "bv": "Bv"}
 

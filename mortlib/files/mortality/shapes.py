@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
-from mortlib.files.blocks import Block, choose, find_blocks
-from mortlib.files.body import TOTAL, body
 from mortlib.files.grid import Column, Grid, letters, quoted, together
-from mortlib.files.header import Layout, Table, key
+from mortlib.files.mortality.blocks import Block, choose, find_blocks
+from mortlib.files.mortality.surface import Labels, label
 from mortlib.files.opening import one_sheet
-from mortlib.files.surface import Labels, label
+from mortlib.files.opening.body import TOTAL, body
+from mortlib.files.opening.header import Layout, Table, key
 from mortlib.files.vocabulary import ALIASES, MEASURES, sex_of
 from mortlib.mortality import NO_YEAR
 

@@ -13,8 +13,8 @@ from mortlib.decrements.faults import find_faults, overlaps, sound_records
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
 from mortlib.files.opening import Column, Source, Table, find_table
-from mortlib.files.record_causes import Codes, read_causes
-from mortlib.files.record_headings import ALIASES, NEEDS, age_fields
+from mortlib.files.records.causes import Codes, read_causes
+from mortlib.files.records.headings import ALIASES, NEEDS, age_fields
 
 _PER_YEAR = {"years": 1, "months": 12}
 _NEVER = np.datetime64("2999-01-01")  # databases write such a date, or 9999-12-31, for "has not left"

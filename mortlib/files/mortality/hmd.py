@@ -9,11 +9,11 @@ import pandas as pd
 
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
-from mortlib.files.exposure import KINDS
 from mortlib.files.grid import quoted
-from mortlib.files.header import Layout, Table
+from mortlib.files.mortality.exposure import KINDS
+from mortlib.files.mortality.surface import check_sizes, label, mean_population
 from mortlib.files.opening import Source, open_grid
-from mortlib.files.surface import check_sizes, label, mean_population
+from mortlib.files.opening.header import Layout, Table
 from mortlib.mortality import MortalityData, check_sex, spans
 
 # What a file holds: as its title says it, and as its name does.

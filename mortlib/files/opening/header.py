@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mortlib.errors import DataError
-from mortlib.files.body import body
-from mortlib.files.delimited import VALUE
 from mortlib.files.grid import Column, Grid, letters, quoted, together
+from mortlib.files.opening.body import body
+from mortlib.files.opening.delimited import VALUE
 
 HEADER_ROWS = 200  # how far down a header is looked for
 # Footnote marks, and units that leave a column's meaning alone: "(thousands)" and "(initial)" are not among them.

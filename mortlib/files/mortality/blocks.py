@@ -7,7 +7,7 @@ from itertools import pairwise
 from mortlib.errors import DataError
 from mortlib.files import cells
 from mortlib.files.grid import Grid
-from mortlib.files.header import key
+from mortlib.files.opening.header import key
 from mortlib.files.vocabulary import ALIASES, MEASURES, RATES
 
 _SEARCHED = 1_000_000  # the cells at the top of a sheet among which headers are looked for

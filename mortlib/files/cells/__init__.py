@@ -17,9 +17,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib import limits
-from mortlib.files.dates import dates
+from mortlib.files.cells.calendar import dates
+from mortlib.files.cells.numerals import counts, missing, numbers, plain_digits
 from mortlib.files.grid import Column
-from mortlib.files.numerals import counts, missing, numbers, plain_digits
 
 __all__ = ["age_of", "ages", "counts", "dates", "missing", "numbers", "year_of", "years"]
 

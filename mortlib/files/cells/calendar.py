@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib.errors import DataError
+from mortlib.files.cells.numerals import MISSING, plain_digits
 from mortlib.files.grid import Column
-from mortlib.files.numerals import MISSING, plain_digits
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH = {name[:n]: number for number, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, 9)}

@@ -11,11 +11,11 @@ Each reader passes on the user's `sheet`, `encoding` and `delimiter`, because th
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from mortlib.errors import DataError
-from mortlib.files import delimited, workbooks
-from mortlib.files.decoding import decode
 from mortlib.files.grid import Column, Grid, check_shape, quoted, together
-from mortlib.files.header import Layout, Table, key
-from mortlib.files.source import Source, Upload, load
+from mortlib.files.opening import delimited, workbooks
+from mortlib.files.opening.decoding import decode
+from mortlib.files.opening.header import Layout, Table, key
+from mortlib.files.opening.source import Source, Upload, load
 
 __all__ = [
     "Column",

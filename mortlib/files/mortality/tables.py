@@ -10,12 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib.errors import DataError, DataWarning
-from mortlib.files import cells, shapes
-from mortlib.files.exposure import KINDS, kind_of
+from mortlib.files import cells
 from mortlib.files.grid import quoted
+from mortlib.files.mortality import shapes
+from mortlib.files.mortality.exposure import KINDS, kind_of
+from mortlib.files.mortality.shapes import Counts
+from mortlib.files.mortality.surface import check_sizes, mean_population
 from mortlib.files.opening import Source, open_sheets
-from mortlib.files.shapes import Counts
-from mortlib.files.surface import check_sizes, mean_population
 from mortlib.files.vocabulary import sex_of
 from mortlib.mortality import MortalityData, spans
 

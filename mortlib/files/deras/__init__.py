@@ -1,0 +1,1 @@
+"""The files of DeRaS: its input, its lists and its output."""

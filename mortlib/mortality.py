@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.errors import DataError
 
 NO_YEAR = 0
@@ -52,7 +52,7 @@ class MortalityData:
         if self.open_age is not None and self.open_age != deaths.index[-1]:
             raise DataError(f"open_age is {self.open_age!r}, but only the last age, {deaths.index[-1]}, can be open.")
         if self.sex is not None:
-            check_sex(self.sex)
+            options.one_of("sex", self.sex, *SEXES)
         object.__setattr__(self, "deaths", deaths)
         object.__setattr__(self, "exposures", exposures)
         object.__setattr__(self, "label", str(self.label))
@@ -104,11 +104,6 @@ class MortalityData:
 
     def _years(self) -> str:
         return "not stated" if list(self.deaths.columns) == [NO_YEAR] else spans(self.deaths.columns)
-
-
-def check_sex(sex: object) -> None:
-    if not isinstance(sex, str) or sex not in SEXES:
-        raise DataError(f'sex={sex!r} is not known. Give "female", "male" or "total".')
 
 
 def spans(values: Iterable[Any]) -> str:

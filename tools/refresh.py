@@ -7,9 +7,9 @@ import nbformat
 
 from mortlib.compendium import contents, real_data, scorecard
 from mortlib.compendium.reproduce import reproduce
-from mortlib.compendium.stored import tidy
 from mortlib.files.atomic import write_whole
 from tools import ROOT
+from tools.stored import tidy
 from tools.tables import with_scorecard
 
 

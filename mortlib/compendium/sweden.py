@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from mortlib import options
 from mortlib.compendium import places, real_data
 from mortlib.files.mortality.hmd import read_hmd
-from mortlib.lee_carter import options
 from mortlib.lee_carter.simulation import simulate_deaths
 from mortlib.mortality import MortalityData
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.errors import DataError, DataWarning
 
 _NAMED = 10  # records named for each fault
@@ -42,8 +42,7 @@ def sound_records(
 
     Each is reported once, under its first fault. `name` turns its position into words that let a user find it.
     """
-    if not isinstance(drop_bad, bool | np.bool_):
-        raise DataError(f"drop_bad is {drop_bad!r}. It must be True or False.")
+    options.flag("drop_bad", drop_bad)
     bad = np.zeros_like(next(iter(faults.values())))
     lines = []
     for fault, has_it in faults.items():

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.decrements import codes
 from mortlib.decrements.estimators import METHODS
 from mortlib.decrements.faults import find_faults, sound_records
@@ -49,8 +49,7 @@ def decrement_probabilities(
     60  death  0.333      0.272
         ill    0.222      0.203
     """
-    if not isinstance(method, str) or method not in METHODS:
-        raise DataError(f"There is no method {method!r}. Choose from {', '.join(map(repr, METHODS))}.")
+    options.one_of("method", method, *METHODS)
     _check_table(records)
     entry, leave = _ages(records, "entry_age"), _ages(records, "exit_age")
     planned = _ages(records, _PLANNED) if _PLANNED in records else np.full(len(records), np.nan)

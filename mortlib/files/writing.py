@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.errors import DataError
 from mortlib.files.atomic import whole_file
 from mortlib.files.opening.workbooks import EXCEL_ROWS
@@ -77,8 +77,7 @@ def write_tables(
         raise DataError('tables must map titles to tables, as in {"life table": table}.')
     if not isinstance(folder, str | os.PathLike):
         raise DataError(f"folder must be a path, but it is {folder!r}.")
-    if decimal not in (".", ","):
-        raise DataError(f'decimal={decimal!r} is not known. Give "." or ",".')
+    options.one_of("decimal", decimal, ".", ",")
     frames = [_flat(title, table) for title, table in tables.items()]
     titles = [safe_name(title) for title in tables]
     home, stem = Path(folder).expanduser(), safe_name(name)

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.errors import DataError, DataWarning
 
 EXPOSURE_RATIO = 10**15  # past this, the smallest exposure is lost when it is added to the largest
@@ -95,8 +95,7 @@ def _numbers(column: ArrayLike, name: str) -> np.ndarray:
 
 def triplets(experience: pd.DataFrame, transform: str = "log") -> Triplets:
     """One triplet for each age with exposure. An age whose transformed rate is infinite is pooled with the next."""
-    if not isinstance(transform, str) or transform not in TRANSFORMS:
-        raise DataError(f"There is no transform {transform!r}. Choose from {', '.join(map(repr, TRANSFORMS))}.")
+    options.one_of("transform", transform, *TRANSFORMS)
     forward = TRANSFORMS[transform].forward
     if len(empty := experience.index[experience["exposed"] == 0]):
         warnings.warn(f"No lives are exposed at {named(empty)}: given no weight.", DataWarning, stacklevel=3)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.laws import gauss_newton
 from mortlib.laws.formulas import LAWS, Floats
-from mortlib.laws.inputs import as_counts, as_flag, as_numbers, choose
+from mortlib.laws.inputs import as_counts, as_numbers
 
 WEIGHTS = ("equal", "logistic", "demographic")
 
@@ -99,9 +99,9 @@ def fit_law(
     >>> round(fit.parameters["b"], 3)  # mortality rises by 10.5% with each year of age
     1.105
     """
-    chosen = LAWS[choose("law", law, LAWS)]
-    choose("weights", weights, WEIGHTS)
-    moving = as_flag("moving_weights", moving_weights)
+    chosen = LAWS[options.one_of("law", law, *LAWS)]
+    options.one_of("weights", weights, *WEIGHTS)
+    moving = options.flag("moving_weights", moving_weights)
     x, d, p = _usable(ages, deaths, population)
     if x.size < chosen.size + 2:
         raise DataError(f"The {chosen.title} law needs at least {chosen.size + 2} ages with data, and has {x.size}.")

@@ -1,6 +1,4 @@
-"""Checks on the deaths, populations and options that a law or a life table is given."""
-
-from collections.abc import Collection
+"""Checks on the deaths and populations that a law or a life table is given."""
 
 import numpy as np
 import pandas as pd
@@ -8,20 +6,6 @@ from numpy.typing import ArrayLike
 
 from mortlib.errors import DataError
 from mortlib.laws.formulas import Floats
-
-
-def choose(what: str, name: object, choices: Collection[str]) -> str:
-    """`name`, if it is one of the choices."""
-    if not isinstance(name, str) or name not in choices:
-        raise DataError(f"{what} is {name!r}. Choose from {', '.join(choices)}.")
-    return name
-
-
-def as_flag(what: str, value: object) -> bool:
-    """`value`, if it is True or False. The text "false" would otherwise count as true."""
-    if not isinstance(value, bool | np.bool_):
-        raise DataError(f"{what} is {value!r}. It must be True or False.")
-    return bool(value)
 
 
 def as_numbers(values: ArrayLike, what: str) -> Floats:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from mortlib import options
 from mortlib.errors import DataError
-from mortlib.lee_carter import options
 
 
 class Blocks:

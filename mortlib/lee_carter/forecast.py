@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mortlib import options
 from mortlib.errors import DataError
-from mortlib.lee_carter import options, survival
+from mortlib.lee_carter import survival
 from mortlib.life_tables.core import life_table
 
 _AT_ONCE = 512  # replicates whose sums fit in the processor's cache
@@ -17,9 +18,15 @@ def jump_off_levels(a: np.ndarray, b: np.ndarray, k: np.ndarray, observed: np.nd
     return a if observed is None else observed - b * k[:, -1:]
 
 
+def tails(level: float) -> list[float]:
+    """The probabilities below the lower limit, the median and the upper limit of a central interval."""
+    level = options.between("level", level, 0, 1, "0.9 for 90%")
+    return [(1 - level) / 2, 0.5, (1 + level) / 2]
+
+
 def _limits(values: np.ndarray, level: float) -> np.ndarray:
     # Weibull's rule puts the r-th of n values at r / (n + 1), so a few hundred replicates still cover as they should.
-    return np.quantile(values, options.tails(level), axis=0, method="weibull")
+    return np.quantile(values, tails(level), axis=0, method="weibull")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -158,7 +165,7 @@ class Forecast:
 
     def _last_start(self, age: int, cohort: bool) -> int:
         """The last year in which a table from `age` can start."""
-        options.one_of("cohort", cohort, False, True)
+        options.flag("cohort", cohort)
         years = self.future_kt.columns
         needed = survival.closing_age(self.ax.columns) - age if cohort else 1
         if needed > len(years):

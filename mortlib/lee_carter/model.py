@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mortlib import options
 from mortlib.errors import DataError, DataWarning, FitError
-from mortlib.lee_carter import options
 from mortlib.lee_carter.newton import Parameters, maximise
 from mortlib.lee_carter.residuals import deviance_residuals
 from mortlib.mortality import MortalityData

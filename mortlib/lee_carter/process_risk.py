@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from mortlib.lee_carter import options
+from mortlib import options
+from mortlib.lee_carter.forecast import tails
 from mortlib.lee_carter.model import LeeCarterFit
 from mortlib.lee_carter.survival import expectancy
 from mortlib.mortality import MortalityData
@@ -33,7 +34,7 @@ def _at_scores(fit: LeeCarterFit, horizon: int, scores: np.ndarray) -> pd.DataFr
 
 def denuit_band(fit: LeeCarterFit, horizon: int, level: float = 0.9) -> pd.DataFrame:
     """Denuit's quantiles, Liu and Braun's (3.8). They are exact so long as life expectancy falls as k rises."""
-    return _at_scores(fit, horizon, -ndtri(options.tails(level))).set_axis(["lower", "median", "upper"], axis="columns")
+    return _at_scores(fit, horizon, -ndtri(tails(level))).set_axis(["lower", "median", "upper"], axis="columns")
 
 
 def process_variance(fit: LeeCarterFit, horizon: int) -> pd.Series:

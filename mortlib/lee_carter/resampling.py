@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.errors import DataError, DataWarning, FitError
-from mortlib.lee_carter import options, samplers
+from mortlib.lee_carter import samplers
 from mortlib.lee_carter.forecast import Forecast, jump_off_levels
 from mortlib.lee_carter.model import LeeCarterFit, random_walk
 from mortlib.lee_carter.survival import expectancy
@@ -74,7 +74,7 @@ def bootstrap(
     if options.whole("n_jobs", n_jobs, -1) == 0:
         raise DataError("n_jobs is 0. Give a number of workers, or -1 for all.")
     options.one_of("method", method, *METHODS)
-    options.one_of("random_drift", random_drift, False, True)
+    options.flag("random_drift", random_drift)
     options.one_of("jump_off", jump_off, "fitted", "observed")
     options.one_of("progress", progress, None, False, True)
     job = _Job(

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mortlib import options
 from mortlib.errors import DataError
-from mortlib.laws.inputs import choose
 from mortlib.life_tables.infants import infant_a0
 from mortlib.mortality import SEXES, MortalityData
 
@@ -42,7 +42,7 @@ class VitalCounts:
     region: str = ""
 
     def __post_init__(self) -> None:
-        choose("sex", self.sex, SEXES)
+        options.one_of("sex", self.sex, *SEXES)
         if not (isinstance(self.deaths, pd.DataFrame) and isinstance(self.population, pd.DataFrame)):
             raise DataError("deaths and population must be DataFrames, with ages as rows and years as columns.")
         if not isinstance(self.births, pd.Series) or self.births.index.has_duplicates:
@@ -78,9 +78,9 @@ class VitalCounts:
             raise DataError("data must be a MortalityData, as read_hmd and read_mortality return.")
         if sex and data.sex and sex != data.sex:
             raise DataError(f"sex is {sex!r}, but the data is {data.sex!r}. Leave it out, or read the other sex.")
-        known = choose("sex", sex or data.sex, SEXES)
+        known = options.one_of("sex", sex or data.sex, *SEXES)
         if isinstance(births, str):
-            choose("births", births, ["implied"])
+            options.one_of("births", births, "implied")
             deaths, exposure = data.deaths.iloc[0], data.exposures.iloc[0]
             rates = (deaths / exposure.where(exposure > 0)).dropna()
             births = exposure + (1 - rates.map(lambda m0: deras_a0(m0, known))) * deaths

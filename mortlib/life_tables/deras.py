@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mortlib import options
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.laws import LAWS, LawFit, fit_law
 from mortlib.laws.formulas import Floats
-from mortlib.laws.inputs import as_flag, choose
 from mortlib.life_tables import smoothing
 from mortlib.life_tables.abridging import abridge
 from mortlib.life_tables.core import life_table
@@ -87,8 +87,8 @@ def deras_life_table(
     >>> print(result.table["ex"][0].round(1))
     77.5
     """
-    choose("sex", sex, SEXES)
-    as_flag("abridged", abridged)
+    options.one_of("sex", sex, *SEXES)
+    options.flag("abridged", abridged)
     first, last = _checked_ages(fit_ages)
     top_age = smoothing.whole_age(top_age, "top_age", 5, _OLDEST)
     d, p = smoothing.counts_from_birth(deaths, population)

@@ -7,10 +7,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from mortlib import options
 from mortlib.errors import DataError, DataWarning
 from mortlib.life_tables.core import life_table
 from mortlib.life_tables.infants import infant_a0
-from mortlib.mortality import MortalityData, check_sex, spans
+from mortlib.mortality import SEXES, MortalityData, spans
 
 _FEW_SURVIVORS = 0.02  # the oldest ages are pooled unasked only if no more than this share lives to them
 
@@ -52,7 +53,7 @@ def period_life_table(
     if not isinstance(data, MortalityData):
         raise DataError(f"data is a {type(data).__name__}. Make it with read_mortality, read_hmd or MortalityData.")
     sex = (data.sex or "total") if sex is None else sex
-    check_sex(sex)
+    options.one_of("sex", sex, *SEXES)
     deaths, exposure = _observed(data, year)
     last = _open_age(deaths, exposure, open_age)
     if open_age is None and data.open_age is None:

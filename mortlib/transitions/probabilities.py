@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.errors import DataError
 from mortlib.transitions.forces import Forces, Model
 from mortlib.transitions.halving import Problem
@@ -98,7 +98,8 @@ def state_probabilities(
         states = ", ".join(map(repr, model.states))
         raise DataError(f"start is {start!r}, which is not a state. Choose from {states}.") from None
     _check_method(step, scheme, acceleration)
-    _check_switches(stepwise=stepwise, relative=relative, return_error=return_error)
+    for name, switch in (("stepwise", stepwise), ("relative", relative), ("return_error", return_error)):
+        options.flag(name, switch)
     if stepwise and not acceleration:
         raise DataError("stepwise=True says how to accelerate. Give acceleration=1 or 2 with it.")
     if relative and tolerance is None:
@@ -147,13 +148,6 @@ def _is_number(value: object) -> bool:
 def _check_method(step: float, scheme: str, acceleration: int) -> None:
     if not (_is_number(step) and 0 < step < np.inf):
         raise DataError(f"step is {step!r}. Give a positive number of years, such as 1/8.")
-    if not (isinstance(scheme, str) and scheme in SCHEMES):
-        raise DataError(f"scheme is {scheme!r}. Choose 'A', 'B' or 'C'.")
+    options.one_of("scheme", scheme, *SCHEMES)
     if not (isinstance(acceleration, Integral) and acceleration in (0, 1, 2)):
         raise DataError(f"acceleration is {acceleration!r}. Choose 0 (none), 1 (order 4) or 2 (order 6).")
-
-
-def _check_switches(**switches: bool) -> None:
-    for name, value in switches.items():
-        if not isinstance(value, bool | np.bool_):
-            raise DataError(f"{name} is {value!r}. Give True or False.")

@@ -3,7 +3,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from mortlib.compendium import places
-from mortlib.compendium.stored import KERNEL
+from tools.stored import KERNEL
 
 SQUARES = """
 import pandas as pd

@@ -8,9 +8,9 @@ import pytest
 
 from mortlib.compendium import contents, scorecard
 from mortlib.compendium.published import read_paper
-from mortlib.compendium.stored import tidy
 from tools import ROOT
 from tools.editions import tagged
+from tools.stored import tidy
 from tools.tables import with_scorecard
 
 NOTEBOOKS = {contents.name_of(path): path for path in contents.notebooks(ROOT)}

@@ -88,5 +88,5 @@ def test_bad_input_is_refused_by_name(ages, deaths, exposed, message):
 
 
 def test_an_unknown_transform_is_refused():
-    with pytest.raises(ml.DataError, match="no transform 'probit'"):
+    with pytest.raises(ml.DataError, match="transform is 'probit'"):
         ml.graduate([70], [1], [9], transform="probit")

@@ -81,7 +81,7 @@ def test_a_law_with_no_finite_optimum_says_so():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"law": "weibull"}, "law is 'weibull'. Choose from gompertz"),
+        ({"law": "weibull"}, "law is 'weibull'. Choose from 'gompertz'"),
         ({"law": ["thatcher"]}, "Choose from"),
         ({"weights": "d"}, "weights is 'd'"),
         ({"moving_weights": "false"}, "True or False"),

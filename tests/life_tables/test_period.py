@@ -80,7 +80,7 @@ def test_a_last_age_that_is_not_open_is_reported():
         (data([1, 1, 0], [90, 9, 9]), {"open_age": 62}, "no deaths above age 61"),
         (data([0, 0], [9, 9]), {}, "no deaths in these ages"),
         (data([1, 1], [9, 9]), {"open_age": 100}, "not among"),
-        (data([1, 1], [9, 9]), {"sex": "M"}, "sex="),
+        (data([1, 1], [9, 9]), {"sex": "M"}, "sex is 'M'"),
         (data([1, 1], [9, 9]), {"year": 2020}, "which has no years"),
         (data([[1, 1]], [[9, 9]]), {}, "Give year="),
         (data([1, 1, 1], [9, 9, 9]).select(ages=[60, 62]), {}, "every age"),

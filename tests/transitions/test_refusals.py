@@ -51,7 +51,7 @@ def test_a_bad_force_is_named(force, message, options):
         ({"ages": [20, 22, 21]}, "Age 21 follows age 22"),
         ({"ages": np.array([20, 20], dtype="uint8")}, "Age 20 follows age 20"),
         *[({"step": step}, "step is") for step in (0, -1, math.nan, math.inf, "1/8", None)],
-        *[({"scheme": scheme}, "Choose 'A', 'B' or 'C'") for scheme in ("D", "AB", None)],
+        *[({"scheme": scheme}, "Choose from 'A', 'B', 'C'") for scheme in ("D", "AB", None)],
         *[({"acceleration": level}, "acceleration is") for level in (3, -1, 1.5, "global")],
         *[({"tolerance": tolerance}, "tolerance is") for tolerance in (0, 1e-16, 1, math.nan, "1e-6")],
         ({"stepwise": True}, "Give acceleration"),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mortlib import options
 from mortlib.errors import DataError
 from mortlib.files.cells.numerals import MISSING, plain_digits
 from mortlib.files.grid import Column
@@ -39,8 +40,8 @@ def dates(column: Column, dayfirst: bool | None = None, latest_year: int | None 
         dayfirst: The user's word on 03/04/1950. Without it, the other cells and the peers settle it, or it is refused.
         latest_year: The user's word on two-digit years: each is the last such year up to this one.
     """
-    if not isinstance(dayfirst, bool | np.bool_ | None):
-        raise DataError(f"dayfirst={dayfirst!r} is not known. Give True or False.")
+    if dayfirst is not None:
+        options.flag("dayfirst", dayfirst)
     if latest_year is not None and not (isinstance(latest_year, Integral) and 1000 <= latest_year <= 9999):
         raise DataError(f"latest_year={latest_year!r} is not a year. Give four digits, such as 2025.")
     codes, texts = _distinct(column)

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError
+from mortlib import options
 from mortlib.files.grid import Column
 
 DASHES = frozenset("-–—")
@@ -48,8 +48,7 @@ def numbers(column: Column, decimal: str | None = None, *, below_1000: bool = Fa
         decimal: The user's "." or ",". Without it, 1,234 is settled by the other cells and the peers, or refused.
         below_1000: Whether the values cannot reach a thousand, as for exact ages. Then 45.125 is never in doubt.
     """
-    if decimal not in (None, ".", ","):
-        raise DataError(f'decimal={decimal!r} is not known. Give "." or ",".')
+    options.one_of("decimal", decimal, None, ".", ",")
     values = np.full(len(column), np.nan)
     present, stored = ~missing(column), column.stored
     for which, mark in ((present & stored, "."), (present & ~stored, decimal)):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mortlib import options
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
 from mortlib.files.grid import quoted
@@ -14,7 +15,7 @@ from mortlib.files.mortality.exposure import KINDS
 from mortlib.files.mortality.surface import check_sizes, label, mean_population
 from mortlib.files.opening import Source, open_grid
 from mortlib.files.opening.header import Layout, Table
-from mortlib.mortality import MortalityData, check_sex, spans
+from mortlib.mortality import SEXES, MortalityData, spans
 
 # What a file holds: as its title says it, and as its name does.
 _KINDS = {
@@ -71,9 +72,8 @@ def read_hmd(
     >>> ml.read_hmd(deaths.encode(), exposures.encode(), sex="male")
     <MortalityData 'Utopia, males (HMD release of 1 Aug 2024)': ages 0-1+, years 2020, central exposure>
     """
-    check_sex(sex)
-    if exposure not in (None, *_EXPOSURES):
-        raise DataError(f'exposure={exposure!r} is not known. Give "central" or "january".')
+    options.one_of("sex", sex, *SEXES)
+    options.one_of("exposure", exposure, None, *_EXPOSURES)
     first, death_table = _open(deaths, sex, encoding)
     second, exposure_table = _open(exposures, sex, encoding)
     _check_pair(first, second, exposure)

@@ -2,13 +2,14 @@
 
 import re
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mortlib import options
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
 from mortlib.files.grid import quoted
@@ -67,9 +68,9 @@ def read_mortality(
     >>> data.open_age, data.exposures.squeeze().tolist()
     (100, [40.5, 1050.0])
     """
-    _check_option("exposure", exposure, (None, *KINDS))
-    _check_option("duplicates", duplicates, ("refuse", "sum"))
-    _check_option("bad_cells", bad_cells, ("refuse", "missing"))
+    options.one_of("exposure", exposure, None, *KINDS)
+    options.one_of("duplicates", duplicates, "refuse", "sum")
+    options.one_of("bad_cells", bad_cells, "refuse", "missing")
     sex = None if sex is None else str(sex)
     files = [(path, ["deaths", "exposure"])] if exposures is None else [(path, ["deaths"]), (exposures, ["exposure"])]
     deaths, lives = (
@@ -105,11 +106,6 @@ def read_mortality(
     sex = deaths.sex or lives.sex or sex_of(sex or "")
     name = PurePath(deaths.cells.grid.origin[-1]).stem + {"male": ", males", "female": ", females"}.get(sex or "", "")
     return MortalityData(died, lived, name, deaths.labels.open_age or lives.labels.open_age, sex=sex, notes=notes)
-
-
-def _check_option(name: str, value: object, known: Collection[str | None]) -> None:
-    if not isinstance(value, str | None) or value not in known:
-        raise DataError(f"{name}={value!r} is not known. Give {' or '.join(repr(one) for one in known if one)}.")
 
 
 def _table(counts: Counts, decimal: str | None, duplicates: str, bad_cells: str) -> pd.DataFrame:

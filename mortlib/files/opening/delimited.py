@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from mortlib import options
 from mortlib.errors import DataError
 from mortlib.files.grid import WHITESPACE, Grid, check_shape, rectangle
 
@@ -26,8 +27,7 @@ _LONGEST_LINE = 2_500_000
 
 def split(text: str, name: str, delimiter: str | None) -> Grid:
     """Split text into cells. Unless `delimiter` is given, it is that of a "sep=" line, else the one the rows show."""
-    if delimiter is not None and delimiter not in DELIMITERS:
-        raise DataError(f'delimiter={delimiter!r} is not known. Give ",", ";", "|", "\\t" or " ".')
+    options.one_of("delimiter", delimiter, None, *DELIMITERS)
     check_shape(name, text.count("\n"))
     if declared := _SEP_LINE.match(text):
         text = text[declared.end() :]

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.decrements.birthdays import age_on
 from mortlib.decrements.faults import find_faults, overlaps, sound_records
 from mortlib.errors import DataError, DataWarning
@@ -70,8 +70,7 @@ def read_records(
        entry_age  exit_age  cause
     0       60.0      60.5  death
     """
-    if not isinstance(age_unit, str) or age_unit not in _PER_YEAR:
-        raise DataError(f'age_unit={age_unit!r} is not known. Give "years" or "months".')
+    options.one_of("age_unit", age_unit, *_PER_YEAR)
     start, end = _period(period)
     table = find_table(source, ALIASES, NEEDS, columns=columns, sheet=sheet, encoding=encoding, delimiter=delimiter)
     fields = age_fields(table, columns or {})

@@ -1,7 +1,9 @@
-"""Checks of the options that the fit, the bootstrap and the forecast share."""
+"""Checks of a function's options, each with one wording wherever it is made."""
 
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 from mortlib.errors import DataError
 
@@ -21,13 +23,15 @@ def between(name: str, value: Any, low: float, high: float, example: str) -> flo
     return float(value)
 
 
-def one_of(name: str, value: Any, *choices: Any) -> None:
-    """Refuse a `value` that is none of the choices."""
+def one_of(name: str, value: Any, *choices: Any) -> Any:
+    """`value`, if it is one of the choices."""
     if not any(value is choice or (isinstance(value, str) and value == choice) for choice in choices):
         raise DataError(f"{name} is {value!r}. Choose from {', '.join(map(repr, choices))}.")
+    return value
 
 
-def tails(level: Any) -> list[float]:
-    """The probabilities below the lower limit, the median and the upper limit of a central interval."""
-    level = between("level", level, 0, 1, "0.9 for 90%")
-    return [(1 - level) / 2, 0.5, (1 + level) / 2]
+def flag(name: str, value: Any) -> bool:
+    """`value`, if it is True or False. The text "false" would otherwise count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise DataError(f"{name} is {value!r}. It must be True or False.")
+    return bool(value)

@@ -38,7 +38,7 @@ def like(printed: str, value: object) -> str:
     if number is None:
         return str(value)
     if target is None:
-        return f"{number:.3g}"
+        return f"{number:.{max(3, sum(map(str.isdigit, printed)) + 1)}g}"  # words, or a number partly illegible
     _, e, exponent = printed.lower().partition("e")
     power = int(exponent or 0)
     digits = f"{number.scaleb(-power):z.{power - _last_place(target)}f}"

@@ -65,6 +65,7 @@ def _run(notebook: Path, output: Path) -> Run:
                 cwd=notebook.parent,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
+                extra_arguments=["--log-level=CRITICAL"],  # a kernel logs its own orderly shutdown as an error
                 config=Config({"KernelManager": transport}),
             )
         except papermill.PapermillExecutionError as error:

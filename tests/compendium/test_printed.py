@@ -37,7 +37,13 @@ def test_the_printed_digits_are_the_tolerance(text, value, same):
 
 @pytest.mark.parametrize(
     ("text", "value", "shown"),
-    [("1.1e-5", 1.18e-5, "1.2e-5"), ("0,50", 0.456, "0.46"), ("12", 13.7, "14"), ("0.00", -1e-9, "0.00")],
+    [
+        ("1.1e-5", 1.18e-5, "1.2e-5"),
+        ("0,50", 0.456, "0.46"),
+        ("12", 13.7, "14"),
+        ("0.00", -1e-9, "0.00"),
+        ("123.4S", 123.456, "123.46"),
+    ],
 )
 def test_a_computed_value_is_shown_to_the_same_place(text, value, shown):
     assert printed.like(text, value) == shown

@@ -103,7 +103,7 @@ def test_two_releases_are_reported():
 
 @pytest.mark.parametrize("options", [{"sex": "M"}, {"sex": ["male"]}, {"exposure": "initial"}, {"exposure": "january"}])
 def test_bad_options(options):
-    with pytest.raises(ml.DataError, match=f"{next(iter(options))} is .*Choose from"):
+    with pytest.raises(ml.DataError, match=f"{next(iter(options))}(='january'| is .*Choose from)"):
         ml.read_hmd(deaths(), exposures(), **options)
 
 

@@ -21,6 +21,7 @@ html_theme_options = {
     "use_fullscreen_button": False,
     "home_page_in_toc": True,
     "footer_content_items": [],
+    "navbar_persistent": [],  # the sidebar has the search box
 }
 html_static_path = ["_static"]
 html_css_files = ["book.css"]

@@ -77,5 +77,15 @@ def test_the_book_folds_every_solution(name):
         if cell.source.startswith(("<details", "</details")):
             folded = not folded
         elif folded:
-            solutions.append(cell)
-    assert solutions == [cell for cell in FULL[name].cells if tagged(cell, "solution")]
+            solutions.append(cell.source)
+    assert solutions == [cell.source for cell in FULL[name].cells if tagged(cell, "solution")]
+
+
+@pytest.mark.parametrize("name", FULL)
+def test_the_book_gives_each_figure_its_own_alt_text(name):
+    def figures(notebook):
+        shown = [(cell, output) for cell in notebook.cells for output in cell.get("outputs", [])]
+        return [(cell, output) for cell, output in shown if "image/png" in output.get("data", {})]
+
+    given = [cell.metadata["mystnb"]["image"]["alt"] for cell, _ in figures(for_book(FULL[name], ""))]
+    assert given == [output.metadata["image/png"]["alt"] for _, output in figures(FULL[name])]

@@ -42,6 +42,9 @@ def like(printed: str, value: object) -> str:
     _, e, exponent = printed.lower().partition("e")
     power = int(exponent or 0)
     digits = f"{number.scaleb(-power):z.{power - _last_place(target)}f}"
+    figures = len(target.as_tuple().digits)
+    if e and number and len(Decimal(digits).as_tuple().digits) < figures:  # 1.1e-6 beside 1.1e-5 is not 0.1e-5
+        return f"{number:.{figures - 1}e}"
     return digits + e + exponent
 
 

@@ -9,6 +9,8 @@ from itertools import groupby
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from tools.stored import FOLDED
+
 
 def tagged(cell: NotebookNode, *tags: str) -> bool:
     return any(tag in cell.metadata.get("tags", []) for tag in tags)
@@ -34,11 +36,16 @@ def for_book(notebook: NotebookNode, downloads: str) -> NotebookNode:
     for solution, run in groupby(read, lambda cell: tagged(cell, "solution")):
         if solution:
             opener = new_markdown_cell('<details class="solution"><summary>Worked solution</summary>')
-            cells += [opener, *run, new_markdown_cell("</details>")]
+            cells += [opener, *map(_unmarked, run), new_markdown_cell("</details>")]
         else:
             cells += run
     edition.cells = cells
     return edition
+
+
+def _unmarked(cell: NotebookNode) -> NotebookNode:
+    cell.source = cell.source.removeprefix(FOLDED[cell.cell_type])
+    return cell
 
 
 def _described(cell: NotebookNode) -> list[NotebookNode]:

@@ -3,6 +3,8 @@
 from nbformat import NotebookNode, from_dict
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+# JupyterLab shows the first line of a folded cell, so a solution's must give nothing away.
+FOLDED = {"markdown": "<!-- Solution -->\n\n", "code": "# Solution\n"}
 
 
 def tidy(notebook: NotebookNode) -> NotebookNode:
@@ -14,7 +16,8 @@ def tidy(notebook: NotebookNode) -> NotebookNode:
         cell.id = f"cell-{place}"
         tags = cell.metadata.get("tags")
         cell.metadata = from_dict({"tags": tags} if tags else {})
-        if tags and "solution" in tags:  # JupyterLab shows it folded
+        if tags and "solution" in tags:
+            cell.source = FOLDED[cell.cell_type] + cell.source.removeprefix(FOLDED[cell.cell_type])
             cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
         if cell.cell_type == "code":
             cell.outputs = _joined_streams(cell.outputs)

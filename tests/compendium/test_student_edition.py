@@ -9,6 +9,7 @@ from mortlib.compendium.runner import run_all
 from tools import ROOT
 from tools.editions import for_book, tagged
 from tools.site import write_student_edition
+from tools.stored import FOLDED
 
 FULL = {path.name: nbformat.read(path, 4) for path in contents.notebooks(ROOT)}
 WITH_EXERCISES = [name for name, notebook in FULL.items() if any(tagged(cell, "answer") for cell in notebook.cells)]
@@ -19,6 +20,10 @@ def student(tmp_path_factory):
     folder = tmp_path_factory.mktemp("student")
     write_student_edition(ROOT, folder)
     return folder
+
+
+def solutions_of(notebook):
+    return [cell.source.removeprefix(FOLDED[cell.cell_type]) for cell in notebook.cells if tagged(cell, "solution")]
 
 
 def exercises(notebook):
@@ -49,7 +54,7 @@ def test_no_solution_leaks(student, name):
         assert all(re.fullmatch(r"[\w, ]+ = \.\.\.( +#.*)?", line) for line in blanks.splitlines())
         assert checks and all(source.startswith("check(") for source in checks)
     text = "\n".join(cell.source for cell in edition.cells)
-    assert not [cell.source for cell in FULL[name].cells if tagged(cell, "solution") and cell.source in text]
+    assert not [solution for solution in solutions_of(FULL[name]) if solution in text]
 
 
 @pytest.mark.parametrize("name", WITH_EXERCISES)
@@ -78,7 +83,7 @@ def test_the_book_folds_every_solution(name):
             folded = not folded
         elif folded:
             solutions.append(cell.source)
-    assert solutions == [cell.source for cell in FULL[name].cells if tagged(cell, "solution")]
+    assert solutions == solutions_of(FULL[name])
 
 
 @pytest.mark.parametrize("name", FULL)

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from mortlib import limits, options
+from mortlib import by_age, limits, options
 from mortlib.errors import DataError, DataWarning
 
 EXPOSURE_RATIO = 10**15  # past this, the smallest exposure is lost when it is added to the largest
@@ -59,9 +59,7 @@ def checked(ages: ArrayLike, deaths: ArrayLike, exposed: ArrayLike) -> pd.DataFr
     x, d, n = _numbers(ages, "ages"), _numbers(deaths, "deaths"), _numbers(exposed, "exposed")
     if not len(x) == len(d) == len(n):
         raise DataError(f"There are {len(x)} ages, {len(d)} deaths and {len(n)} exposures. Give one of each per age.")
-    labels = [column.index for column in (ages, deaths, exposed) if isinstance(column, pd.Series)]
-    if any(not index.equals(labels[0]) and set(index) == set(labels[0]) for index in labels):
-        raise DataError("ages, deaths and exposed have the same labels in different orders. Sort them alike.")
+    by_age.check_order(ages, deaths=deaths, exposed=exposed)
     if (bad := ~((x >= 0) & (x <= limits.AGE) & (x == np.round(x)))).any():
         raise DataError(f"Row {bad.argmax() + 1} has age {x[bad][0]:g}. Give whole years from 0 to {limits.AGE}.")
     table = pd.DataFrame({"deaths": d, "exposed": n}, index=pd.Index(x.astype(int), name="age")).sort_index()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mortlib import limits, options
+from mortlib import by_age, limits, options
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.laws import gauss_newton
 from mortlib.laws.formulas import LAWS, Floats
@@ -111,6 +111,7 @@ def fit_law(
             "Pool several years."
         )
 
+    by_age.warn_if_swapped(d, p)
     observed = _observed(law, d, p)
     weight = p if weights == "demographic" else np.ones(x.size)
     if weights != "equal" and not moving:
@@ -134,6 +135,7 @@ def _usable(ages: ArrayLike, deaths: ArrayLike, population: ArrayLike) -> tuple[
     """The ages that have data, in order, with their counts."""
     x = as_numbers(ages, "ages")
     d, p = as_counts(x, deaths, population)
+    by_age.check_order(ages, deaths=deaths, population=population)
     if np.count_nonzero(x[1:] > x[:-1]) < x.size - 1:
         order = x.argsort()
         x, d, p = x[order], d[order], p[order]

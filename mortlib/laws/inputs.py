@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mortlib import by_age
 from mortlib.errors import DataError
 from mortlib.laws.formulas import Floats
 
@@ -11,7 +12,7 @@ from mortlib.laws.formulas import Floats
 def as_numbers(values: ArrayLike, what: str) -> Floats:
     """A copy of `values` as a row of floats."""
     try:
-        numbers = np.array(values, dtype=float, ndmin=1)
+        numbers = np.atleast_1d(by_age.floats(values))
     except (TypeError, ValueError, OverflowError):
         raise DataError(f"{what} must be numbers, one for each age.") from None
     if numbers.ndim != 1:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mortlib import options
+from mortlib import by_age, options
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.lee_carter.newton import Parameters, maximise
 from mortlib.lee_carter.residuals import deviance_residuals
@@ -105,6 +105,7 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
     options.one_of("method", method, "poisson", "svd")
     ages, years = data.deaths.index, data.deaths.columns
     deaths, exposures = _usable_cells(data)
+    by_age.warn_if_swapped(deaths, exposures)
     found = (_poisson if method == "poisson" else _svd)(deaths, exposures, ages, years)
     if np.ptp(found.log_rates(), axis=1).max() < 1e-9:
         raise FitError("The death rates are the same in every year, so there is no trend to fit.")

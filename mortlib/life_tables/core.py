@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mortlib import by_age, options
 from mortlib.errors import DataError
 
 
@@ -27,8 +28,8 @@ def life_table(qx: ArrayLike, *, ax: ArrayLike = 0.5, radix: float = 100_000) ->
     1    1.0   50.0  50.0  25.0   25.0  0.5
     """
     try:
-        q = np.asarray(qx, dtype=float)
-        a = np.broadcast_to(np.asarray(ax, dtype=float), q.shape)
+        q = by_age.floats(qx)
+        a = np.broadcast_to(by_age.floats(ax), q.shape)
     except (TypeError, ValueError):
         raise DataError("qx must be numbers, and ax one number or one for each age.") from None
     if q.ndim != 1 or q.size == 0:
@@ -36,12 +37,14 @@ def life_table(qx: ArrayLike, *, ax: ArrayLike = 0.5, radix: float = 100_000) ->
     ages = pd.Index(qx.index if isinstance(qx, pd.Series) else range(q.size), name="age")
     if not pd.api.types.is_numeric_dtype(ages) or (np.diff(ages) != 1).any():
         raise DataError("The ages of qx must rise one year at a time.")
+    by_age.check_order(ages, qx=qx, ax=ax)
     if (bad := ~((q >= 0) & (q <= 1))).any():
         raise DataError(f"qx at age {ages[bad][0]} is {q[bad][0]:g}. A probability lies between 0 and 1.")
     if (bad := ~(np.isfinite(a) & (a >= 0))).any():
         raise DataError(f"ax at age {ages[bad][0]} is {a[bad][0]:g}. It must be finite and not negative.")
-    if not 0 < radix < np.inf:
-        raise DataError(f"radix is {radix}. It must be a positive number.")
+    if (over := np.flatnonzero(a[:-1] > 1)).size:
+        raise DataError(f"ax at age {ages[over[0]]} is {a[over[0]]:g}. Only an open last row can be over one year.")
+    radix = options.between("radix", radix, 0, np.inf, "100000")
 
     lx = radix * np.cumprod(np.r_[1.0, 1 - q[:-1]])
     lived = 1 - (1 - a) * q

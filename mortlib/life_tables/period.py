@@ -14,6 +14,7 @@ from mortlib.life_tables.infants import infant_a0
 from mortlib.mortality import SEXES, MortalityData, spans
 
 _FEW_SURVIVORS = 0.02  # the oldest ages are pooled unasked only if no more than this share lives to them
+_LEAST, _MOST = 1e-50, 1e50  # between these, no ratio of counts can overflow
 
 
 def period_life_table(
@@ -81,6 +82,9 @@ def _observed(data: MortalityData, year: int | Iterable[int] | None) -> tuple[pd
     ages = data.deaths.index
     if ages[-1] - ages[0] >= len(ages):
         raise DataError(f"The data has ages {spans(ages)}. A life table needs every age from its first to its last.")
+    for what, table in (("deaths", data.deaths), ("exposure", data.exposures)):
+        if (absurd := ((table > 0) & ~((table >= _LEAST) & (table <= _MOST))).any(axis="columns")).any():
+            raise DataError(f"The count of {what} at age {absurd.idxmax()} is too small or too large. Correct it.")
     usable = data.deaths.notna() & (data.exposures > 0)
     if (lost := ~usable & ((data.deaths > 0) | (data.exposures != 0))).any(axis=None):
         warnings.warn(

@@ -186,3 +186,23 @@ def test_any_bytes_give_counts_or_a_data_error(content):
         assert str(error)
     else:
         assert counts.deaths.shape == counts.population.shape and not (counts.deaths < 0).any(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("1;15,5;16", "1;15,5;", "row 8, column C: Dx is empty at age 1 in 2010"),
+        ("2;16;15", "2;;", "Dx is empty at age 2 in 2009.*2 in all"),
+        ("2;16;15\n3;;\n", "", "Dx is empty at age 2 in 2009"),
+        (";60368;60220", ";;60220", "Bv is empty in 2009"),
+    ],
+)
+def test_an_empty_count_among_the_data_draws_a_warning(old, new, message):
+    with pytest.warns(ml.DataWarning, match=message):
+        ml.read_deras(FILE.replace(old, new).encode())
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_year_may_stop_at_a_lower_age():
+    counts = ml.read_deras(FILE.replace("2;16;15", "2;;15").replace("2;56887;", "2;;").encode())
+    assert counts.deaths.loc[2].isna().tolist() == [True, False]

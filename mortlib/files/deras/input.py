@@ -64,6 +64,7 @@ def read_deras(
     ages = range(max(index.max() for index in filled) + 1)
     deaths, population = deaths.reindex(ages), population.reindex(ages)
     _warn_of_deaths_without_lives(sections[0], deaths, population)
+    _warn_of_gaps(sections, deaths, population, births)
     return VitalCounts(deaths, population, births.iloc[0].rename(None), **_metadata(grid, sections))
 
 
@@ -98,6 +99,24 @@ def _warn_of_deaths_without_lives(section: Section, deaths: pd.DataFrame, popula
             f"Such cells give no rate. There are {len(odd)} in all."
         )
         warnings.warn(message, DataWarning, stacklevel=3)
+
+
+def _warn_of_gaps(sections: list[Section], *tables: pd.DataFrame) -> None:
+    """Empty cells are expected only above a year's last age with data."""
+    deaths, population, births = tables
+    held = (deaths.notna() | population.notna())[::-1].cummax()[::-1]
+    # Deaths without population have their own warning.
+    gaps = (deaths.isna() & held, population.isna() & held & ~(deaths > 0), births.isna() & held.any())
+    for section, gap in zip(sections, gaps, strict=True):
+        if (places := np.argwhere(gap.to_numpy())).size:
+            age, year = gap.index[places[0][0]], gap.columns[places[0][1]]
+            where = section.where(age, year) if age in section.ages else section.block.grid.name
+            warnings.warn(
+                f"{where}: {section.name} is empty {'' if gap is gaps[-1] else f'at age {age} '}in {year}. "
+                f"Such cells are missing, not 0. There are {len(places)} in all.",
+                DataWarning,
+                stacklevel=3,
+            )
 
 
 def write_deras(counts: VitalCounts, path: str | os.PathLike[str], *, delimiter: str = ";") -> None:

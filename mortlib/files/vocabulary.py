@@ -8,7 +8,10 @@ _HEADINGS = {
     "age": "x, ages, age x, age last birthday, attained age, age group, věk, věk age, alter, edad, wiek",
     "year": "years, calendar year, yr, period, time, rok, jahr, année, año",
     "sex": "gender, pohlaví, geschlecht, sexe, sexo",
-    "deaths": "Dx, D, Dxt, death, died, number of deaths, death count, actual deaths, zemřelí, gestorbene, décès",
+    "deaths": (
+        "Dx, D, Dxt, death, died, number of deaths, no. of deaths, death count, actual deaths, observed deaths, "
+        "zemřelí, gestorbene, décès"
+    ),
     "exposure": (
         "Ex, E, Ext, Exc, Ecx, Px, P, Nx, exposures, central exposure, central exposures, central exposed to risk, "
         "person-years, years lived, exposure to risk, exposure (person-years), exposure (central), population, pop, "

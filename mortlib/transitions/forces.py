@@ -64,9 +64,13 @@ def _values(move: tuple[Hashable, Hashable], force: Force, ages: Floats) -> NDAr
         # A copy, since a function may work on its argument in place.
         values = np.asarray(force(ages.copy()) if callable(force) else force)
     except (TypeError, ValueError, LookupError, ArithmeticError) as error:
+        remedy = (
+            'A table must cover every age asked for, the last too. For a yearly table, give scheme="B".'
+            if isinstance(error, LookupError)
+            else "Write it with NumPy's functions, such as np.exp and np.where, or wrap it in np.vectorize."
+        )
         raise DataError(
-            f"The force {_name(move)} failed on an array of ages from {ages[0]:g} to {ages[-1]:g} ({error}). "
-            "Write it with NumPy's functions, such as np.exp and np.where, or wrap it in np.vectorize."
+            f"The force {_name(move)} failed on an array of ages from {ages[0]:g} to {ages[-1]:g} ({error}). {remedy}"
         ) from error
     if values.dtype.kind not in "iuf" or (values.ndim and not callable(force)):
         raise DataError(

@@ -183,3 +183,8 @@ def test_a_date_is_read_rightly_or_refused_and_never_misread(dates, spelling):
         assert days(*(date.strftime(spelling) for date in dates)) == [str(date) for date in dates]
     except DataError as error:
         assert "ambiguous" in str(error) and all(date.day <= 12 for date in dates)
+
+
+@pytest.mark.parametrize("beside", [["4/13/1950 12:00:00 AM"], [""] * 1500 + ["4/13/1950"]], ids=["capitals", "late"])
+def test_any_date_in_another_column_settles_the_order(beside):
+    assert set(days(*["03/04/1950"] * len(beside), beside=beside)) == {"1950-03-04"}

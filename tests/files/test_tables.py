@@ -216,3 +216,19 @@ def test_the_czech_offices_workbook(real_file):
 def test_a_life_table_with_no_counts_is_refused(real_file):
     with pytest.raises(ml.DataError, match="no column for"):
         read(real_file("formats/UT1950M.XLS"))
+
+
+@pytest.mark.parametrize("heading", ["No. of deaths", "Observed deaths"])
+def test_longer_headings_for_deaths(heading):
+    assert ml.read_mortality(f"Age,{heading},Exposure\n60,5,100\n61,7,90".encode()).deaths[0].tolist() == [5, 7]
+
+
+def test_an_hmd_file_is_sent_to_its_own_reader():
+    text = b"Utopia, Deaths (period 1x1)\n\n Year Age Female Male Total\n 2000 0 1.00 2.00 3.00\n 2000 1 1.00 1.00 2.00"
+    with pytest.raises(ml.DataError, match="read_hmd"):
+        ml.read_mortality(text, text)
+
+
+def test_a_year_left_to_a_merged_cell_is_explained():
+    with pytest.raises(ml.DataError, match="row 3.*merged cell"):
+        ml.read_mortality(b"Year,Age,Deaths,Exposure\n2000,60,5,100\n,61,7,90\n,62,7,90")

@@ -103,3 +103,11 @@ def test_halving_that_cannot_succeed_says_why(monkeypatch, force, cause):
     monkeypatch.setattr(limits, "STEPS", 10_000)
     with pytest.raises(ml.FitError, match=f"not met in the limit of 10,000 steps.*{cause}"):
         ml.state_probabilities(**GOOD | {"forces": {("alive", "dead"): force}}, tolerance=1e-10)
+
+
+def test_a_table_that_stops_short_is_told_so():
+    forces = {("alive", "dead"): lambda x: np.array([0.1, 0.2])[x.astype(int) - 20]}
+    with pytest.raises(ml.DataError, match='cover every age.*scheme="B"'):
+        ml.state_probabilities(forces, "alive", [20, 21, 22])
+    table = ml.state_probabilities(forces, "alive", [20, 21, 22], scheme="B", acceleration=2)
+    assert table.loc[22, "alive"] == pytest.approx(math.exp(-0.3))

@@ -75,6 +75,8 @@ def years(column: Column) -> NDArray[np.int64]:
     def read(text: str) -> int | str:
         if re.fullmatch(r"\d{4} ?[-–/] ?(\d\d|\d{4})", text):
             return "is a group of years. Single calendar years are needed."
+        if not text:
+            return "is not a calendar year. Fill in every row: a merged cell counts only for its first."
         return year_of(text) or "is not a calendar year. Write it with four digits."
 
     return _each_distinct(column, read)

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from itertools import islice
 from numbers import Integral
 
 import numpy as np
@@ -57,7 +58,11 @@ def dates(column: Column, dayfirst: bool | None = None, latest_year: int | None 
 def _distinct(column: Column) -> tuple[NDArray[np.intp], list[str]]:
     """A million lives have only some thousands of different dates, so each is read once."""
     codes, texts = pd.factorize(column.texts)
-    return codes, ["" if text in MISSING else plain_digits(text).lower() for text in texts]
+    return codes, [_plain(text) for text in texts]
+
+
+def _plain(text: str) -> str:
+    return "" if text in MISSING else plain_digits(text).lower()
 
 
 def _pairs(texts: list[str]) -> dict[int, tuple[int, int]]:
@@ -72,7 +77,8 @@ def _settle(column: Column, texts: list[str]) -> bool:
     if not doubtful:  # every date speaks for itself; one that goes against the rest is then refused
         return sum(first > 12 for first, _ in pairs) >= sum(second > 12 for _, second in pairs)
     for peer in column.peers:
-        if any(_EITHER_WAY.fullmatch(text) for text in peer.texts[:1000]):
+        filled = islice((text for text in peer.texts if text not in MISSING), 1000)
+        if any(_EITHER_WAY.fullmatch(_plain(text)) for text in filled):
             pairs += _pairs(_distinct(peer)[1]).values()
     day_first = any(second <= 12 < first <= 31 for first, second in pairs)
     month_first = any(first <= 12 < second <= 31 for first, second in pairs)

@@ -53,6 +53,11 @@ def find(
         return _from_long(layout.table(one_sheet(long)), measures, sex)
     blocks = [block for grid in sheets for block in find_blocks(grid)]
     if not blocks:
+        for grid in sheets:
+            if any(list(row[:5]) == ["Year", "Age", "Female", "Male", "Total"] for row in grid.cells[:3]):
+                raise DataError(
+                    f"{grid.name} has the Human Mortality Database's columns. Read it with read_hmd(deaths, exposures)."
+                )
         raise layout.not_found(max(sheets, key=lambda grid: grid.cells.size))
     used = [choose(blocks, measure, chosen.get(measure), len(measures) == 1) for measure in measures]
     for block in blocks:  # it may be the rest of one that is used, under a repeated header

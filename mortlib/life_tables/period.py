@@ -32,7 +32,7 @@ def period_life_table(
 
     Args:
         data: Deaths and central exposures. The table starts at their first age.
-        year: A calendar year, or several to pool. It may be left out if the data has only one.
+        year: A calendar year, or a list or range of them to pool. It may be left out if the data has only one.
         open_age: The first age of the last row, which pools all ages from it. By default it is the data's last age,
             or lower, with a `DataWarning`, if the very oldest ages have too little data for rates of their own.
         sex: "female", "male" or "total", for the rule at age 0. By default the data's own, else "total", which takes
@@ -55,6 +55,8 @@ def period_life_table(
         raise DataError(f"data is a {type(data).__name__}. Make it with read_mortality, read_hmd or MortalityData.")
     sex = (data.sex or "total") if sex is None else sex
     options.one_of("sex", sex, *SEXES)
+    if isinstance(year, tuple) and len(year) == 2:
+        raise DataError(f"year={year} could be two years or a span of them. Give a list of years, or a range.")
     deaths, exposure = _observed(data, year)
     last = _open_age(deaths, exposure, open_age)
     if open_age is None and data.open_age is None:
@@ -77,7 +79,9 @@ def period_life_table(
 def _observed(data: MortalityData, year: int | Iterable[int] | None) -> tuple[pd.Series, pd.Series]:
     """Deaths and exposure by age, summed over the chosen years' usable cells."""
     if year is None and data.deaths.shape[1] > 1:
-        raise DataError(f"The data has the years {spans(data.deaths.columns)}. Give year= one, or several to pool.")
+        raise DataError(
+            f"The data has the years {spans(data.deaths.columns)}. Give year= one, or a list or range of them to pool."
+        )
     data = data.select(years=year if year is None or isinstance(year, Iterable) else [year])
     ages = data.deaths.index
     if ages[-1] - ages[0] >= len(ages):

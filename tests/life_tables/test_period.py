@@ -83,6 +83,7 @@ def test_a_last_age_that_is_not_open_is_reported():
         (data([1, 1], [9, 9]), {"sex": "M"}, "sex is 'M'"),
         (data([1, 1], [9, 9]), {"year": 2020}, "which has no years"),
         (data([[1, 1]], [[9, 9]]), {}, "Give year="),
+        (data([[1, 1]], [[9, 9]]), {"year": (1980, 1999)}, "two years or a span"),
         (data([1, 1, 1], [9, 9, 9]).select(ages=[60, 62]), {}, "every age"),
         (pd.DataFrame(), {}, "read_mortality"),
     ],

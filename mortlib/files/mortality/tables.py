@@ -26,7 +26,7 @@ _SCALED = re.compile(r"\b(thousands|millions)\b|\b000s\b|\(['’]?000\)", re.IGN
 
 
 def read_mortality(
-    path: Source,
+    source: Source,
     exposures: Source | None = None,
     *,
     columns: Mapping[str, str | None] | None = None,
@@ -45,7 +45,7 @@ def read_mortality(
     grids, one above the other or on two sheets. Where it is ambiguous, the error names the argument that settles it.
 
     Args:
-        path: The file: a path, bytes or an open file.
+        source: The file: a path, bytes or an open file.
         exposures: A second file, if the exposures are not in the first.
         columns: Your own headings, or column letters, for any of "age", "year", "sex", "deaths" and "exposure"; None
             ignores a column. For grids, the titles or sheets of "deaths" and "exposure".
@@ -72,7 +72,9 @@ def read_mortality(
     options.one_of("duplicates", duplicates, "refuse", "sum")
     options.one_of("bad_cells", bad_cells, "refuse", "missing")
     sex = None if sex is None else str(sex)
-    files = [(path, ["deaths", "exposure"])] if exposures is None else [(path, ["deaths"]), (exposures, ["exposure"])]
+    files = (
+        [(source, ["deaths", "exposure"])] if exposures is None else [(source, ["deaths"]), (exposures, ["exposure"])]
+    )
     deaths, lives = (
         counts
         for source, measures in files

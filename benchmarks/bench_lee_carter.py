@@ -41,7 +41,8 @@ def run() -> list[Result]:
     alone = ours(MANY)
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    if not np.array_equal(ours(MANY, 2), alone):  # this also starts the workers, before they are timed
+    (cold,) = best_times(lambda: ours(MANY, 2), rounds=1)  # the workers start here, and stay for later calls
+    if not np.array_equal(ours(MANY, 2), alone):
         raise AssertionError("Two workers gave other replicates than one.")
     # Ten short runs last as long as one long one, so a busy spell is as likely to fall on either.
     ten_short, many, shared = best_times(
@@ -54,9 +55,10 @@ def run() -> list[Result]:
         Result(
             f"Lee-Carter: a whole bootstrap replicate, against pyStMoMo's residual bootstrap{on}",
             f"{speed_up:.0f}× faster ({1e3 * few / FEW:.3f} ms against {1e3 * theirs / THEIRS:.0f} ms)",
-            "150×, aiming for 300×",
+            "150×",
             speed_up >= 150,
         ),
+        Result("Lee-Carter: the same, against our aim", f"{speed_up:.0f}×", "300×", speed_up >= 300),
         Result(
             f"Lee-Carter: a replicate, against its {EXPONENTIALS:,} exponentials alone", f"{few / floor:.1f}× as long"
         ),
@@ -70,4 +72,5 @@ def run() -> list[Result]:
             megabytes < 300,
         ),
         Result("Lee-Carter: two running workers, against one, on 50,000", f"{gain:.2f}× faster", "1.6×", gain >= 1.6),
+        Result("Lee-Carter: the same on the first call, which has to start them", f"{many / cold:.2f}× faster"),
     ]

@@ -79,7 +79,7 @@ def by_name(paths: Sequence[Path], report: Report) -> dict[str, Path]:
 def run_one(source: Path, options: Options, target: Path, report: Report, **reading: Any) -> None:
     """Write the one table of a DeRaS console command to `target`. `reading` goes to `read_deras`."""
     with report.attempt():
-        counts = read_deras(source, **reading)
+        counts = _read(source, report, reading)
         if exists(target) and target.samefile(source):
             raise DataError(f'The output would replace the input, "{source}". Give it another name.')
         for outcome in compute_all(counts, source.stem, options, report):
@@ -91,7 +91,16 @@ def run_batch(paths: Sequence[Path], options: Options, folder: Path, report: Rep
     """Write every file's tables and graphs into `folder`. `reading` goes to `read_deras`."""
     for name, path in by_name(paths, report).items():
         with report.attempt():
-            save_all(compute_all(read_deras(path, **reading), name, options, report), name, folder, report)
+            save_all(compute_all(_read(path, report, reading), name, options, report), name, folder, report)
+
+
+def _read(path: Path, report: Report, reading: dict[str, Any]) -> VitalCounts:
+    """Read a file. One that is refused gets that message alone, without the warnings that led up to it."""
+    with collected_warnings() as notes:
+        counts = read_deras(path, **reading)
+    for note in notes:
+        report.note(note)
+    return counts
 
 
 def compute_all(counts: VitalCounts, name: str, options: Options, report: Report) -> list[Outcome]:

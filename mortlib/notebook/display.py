@@ -82,9 +82,11 @@ def _pair(row: Row, html: bool) -> str:
     return f"<b>{text}</b>" if _MARKS[row.verdict] else text
 
 
-def show_claim(row: Row) -> None:
-    """Show a claim, its test and the outcome."""
-    lines = [f"Claim: {row.printed}", row.reason, f"Result: {row.computed or 'none'}. Verdict: {row.verdict}."]
-    html = "<br>".join(escape(line) for line in lines[:-1]) + f"<br><b>{escape(lines[-1])}</b>"
+def show_claim(row: Row, test: str) -> None:
+    """Show a claim, its test, the outcome and, if it is not a match, the reason."""
+    outcome = f"Result: {row.computed or 'none'}. Verdict: {row.verdict}."
+    why = row.reason.removeprefix(f"Test: {test}").strip()
+    lines = [f"Claim: {row.printed}", f"Test: {test}", outcome, *([why] if why else [])]
+    html = "<br>".join(f"<b>{escape(line)}</b>" if line == outcome else escape(line) for line in lines)
     box = f'<div style="border-left:3px solid #888;padding-left:.8em;margin:.4em 0">{html}</div>'
     display({"text/html": box, "text/plain": "\n".join(lines)}, raw=True)

@@ -69,7 +69,7 @@ class Lesson:
         """Judge a claim of the paper, and show the outcome. `value` is the tested figure, rounded for showing."""
         if not (self.simulated and needs_data):
             self._ledger.claim(name, bool(holds), value)
-        show_claim(self._ledger.rows[CLAIMS, name])
+        show_claim(self._ledger.rows[CLAIMS, name], self._ledger.paper.claims[name].test)
 
     def quote(self, value: object, text: str) -> None:
         """Assert that a number in the prose is this value, rounded."""

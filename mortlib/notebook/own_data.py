@@ -1,12 +1,18 @@
 """What the templates need to work on a user's own file."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mortlib import plots
 from mortlib.compendium import places
 from mortlib.errors import DataWarning
+from mortlib.files.atomic import write_whole
+from mortlib.files.writing import write_tables
 from mortlib.notebook.display import notice
 
 
@@ -23,3 +29,16 @@ def notices() -> Iterator[None]:
         warnings.simplefilter("always", DataWarning)
         warnings.showwarning = lambda message, *_, **__: notice(str(message))
         yield
+
+
+def save_results(
+    tables: Mapping[str, pd.DataFrame | pd.Series], figures: Mapping[str, Figure], name: str, folder: str, default: str
+) -> None:
+    """Save tables and figures under `name`, and list them. With no `folder`, they go to `default` in the output."""
+    pictures = {title: plots.png(figure) for title, figure in figures.items()}
+    saved = write_tables(tables, folder or places.output() / default, name)
+    workbook = saved[-1]
+    for title, picture in pictures.items():
+        saved.append(workbook.with_name(f"{workbook.stem}_{title}.png"))
+        write_whole(saved[-1], picture)
+    print(f"Saved in {folder or f'{places.output().name}/{default}'}:", *(path.name for path in saved), sep="\n  ")

@@ -10,16 +10,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 # Okabe and Ito's palette. Lines differ in their dashes too, so that colour is never the only sign.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#000000",
-)
-GREY = "#666666"
+BLUE, VERMILION, SKY, BLACK, GREY = "#0072B2", "#D55E00", "#56B4E9", "#000000", "#666666"
+COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", SKY, BLACK)
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
 DIVERGING = "RdBu_r"
 

@@ -10,6 +10,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import mortlib
 from tools import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -46,3 +47,8 @@ def test_importing_mortlib_loads_neither_matplotlib_nor_jupyter():
     loaded = set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split())
     assert "pandas" in loaded
     assert not loaded & {"matplotlib", "IPython", "ipywidgets", "ipykernel", "papermill", "nbformat"}
+
+
+def test_the_api_reference_lists_every_public_name():
+    listed = re.findall(r"^\.\. auto(?:function|class|exception):: (\w+)", (ROOT / "docs/api.md").read_text(), re.M)
+    assert sorted(listed) == sorted(mortlib.__all__)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from mortlib.errors import DataError
+from mortlib.files.opening import open_grid
 
 CLAIMS = "claims"  # the ledger's table name for what a paper says only in words or a figure
 
@@ -78,8 +79,14 @@ def read_paper(folder: Path) -> Paper:
 
 
 def _read_table(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(path, dtype=str, keep_default_na=False).map(str.strip)
-    table = table.set_index(table.columns[0])
-    if table.index.has_duplicates:
-        raise DataError(f"{path.name} has two rows labelled {table.index[table.index.duplicated()][0]!r}.")
-    return table
+    cells = pd.DataFrame(open_grid(path).cells)
+    cells = cells.loc[cells.ne("").any(axis="columns"), cells.ne("").any()]
+    if min(cells.shape) < 2:
+        raise DataError(f"{path.name} needs a row of headings, a column of row labels, and at least one value.")
+    rows, columns = pd.Index(cells.iloc[1:, 0], name=cells.iloc[0, 0]), pd.Index(cells.iloc[0, 1:])
+    for what, labels in (("row", rows), ("column", columns)):
+        if len(bad := labels[labels.duplicated() | (labels == "")]):
+            raise DataError(
+                f"{path.name} has a {what} labelled {bad[0]!r}. Each needs a label of its own, and no title goes above."
+            )
+    return pd.DataFrame(cells.iloc[1:, 1:].to_numpy(), rows, columns.rename(None))

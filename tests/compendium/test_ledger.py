@@ -141,3 +141,19 @@ def test_a_users_text_stays_text_in_a_table(monkeypatch):
     show(pd.DataFrame({"<i>": ["<script>"]}, index=pd.Index(["<b>"], name="<u>")), caption="<hr>")
     assert "&lt;script&gt;" in shown[0]
     assert not any(tag in shown[0] for tag in ("<script>", "<i>", "<b>", "<u>", "<hr>"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_published_table_saved_by_a_spreadsheet_keeps_its_digits(toy, encoding):
+    (toy / "data/published/roots/table1.csv").write_text("n;root;\n2; 1,4140;\n;;\n3;1,732;\n", encoding)
+    cells = read_paper(toy / "data/published/roots").cells()
+    assert cells == {("table1", "2, root"): "1,4140", ("table1", "3, root"): "1,732"}
+
+
+@pytest.mark.parametrize(
+    "text", ["", "n,root\n", "Table 1,\nn,root\n2,1.4\n", "n,root\n2,1.4\n2,1.5\n", "n,a,a\n2,1,1"]
+)
+def test_a_published_table_with_no_values_or_unclear_labels_is_refused(toy, text):
+    (toy / "data/published/roots/table1.csv").write_text(text)
+    with pytest.raises(DataError, match="table1.csv"):
+        read_paper(toy / "data/published/roots")

@@ -74,13 +74,31 @@ def test_code_pages_are_told_apart(word, page):
         assert open_grid(f"name;n\n{word};1".encode(encoding)).cells[1, 0] == word
 
 
-def test_a_code_page_in_doubt_is_reported_and_can_be_named():
-    content = "name;n\nМосква;1".encode("cp1251")
+@pytest.mark.parametrize(
+    ("word", "page"),
+    [
+        ("Москва", "cp1251"),
+        ("Išėjimas", "cp1257"),
+        *((word, "cp850") for word in ("Décès", "Müller", "Dödsfall", "Invalidité", "España", "Größe")),
+        *((word, "cp852") for word in ("Muži", "důchod", "Česko")),
+        *((word, "mac_roman") for word in ("Männer", "Québec", "Pensão")),
+    ],
+)
+def test_a_third_code_page_is_reported_and_can_be_named(word, page):
+    content = f"name;n\n{word};1".encode(page)
     with pytest.warns(DataWarning, match="encoding="):
         open_grid(content)
-    assert open_grid(content, encoding="cp1251").cells[1, 0] == "Москва"
+    assert open_grid(content, encoding=page).cells[1, 0] == word
+
+
+@pytest.mark.parametrize("text", ["member’s age", "“Deaths” – men…", "„Männer“", "age×year", "20°C, § 4", "Škoda"])
+def test_ordinary_punctuation_raises_no_doubt_of_the_code_page(text):
+    assert open_grid(f"name;n\n{text};1".encode("cp1252")).cells[1, 0] == text
+
+
+def test_an_unknown_encoding_is_refused():
     with pytest.raises(DataError, match="is not known"):
-        open_grid(content, encoding="klingon")
+        open_grid(b"a,b", encoding="klingon")
 
 
 @pytest.mark.parametrize(

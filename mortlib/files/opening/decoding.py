@@ -33,6 +33,13 @@ _SPELLINGS = {
     "cp1252": r"è(?:s\b|[cdgmqrtv]u?es?\b)|[aeiou]ñ[aeiou]|[bdfhjklmnrst]ø[bdjlmnrsy]|[dms]ø\b|à\b|[ãõ][eo]|£\d",
     "cp1250": r"\bč[aeiíl]|č[kntí]|[bdmnptv]ě[a-z]|ř[aeií]|[dkmprstv]ů|[ae]ň|[aiy]ł\b|[łąśż][a-z]|ő|ić\b",
 }
+# What no one types, as cp1252 shows it: the signs of a third code page, such as DOS's or the old Macintosh's.
+_GARBLED = (
+    r"[^\x00-\x7f\xa0]{5}",  # a word of another script
+    r"[A-Za-z][‚„]",  # an opening quote after a letter
+    r"[^\W\d][…†‡‰‹›‘“”•¤§][a-zà-ÿ]|^[™‰¬¦][a-z]",  # a symbol where a letter belongs
+    r"[a-z][ŠŽ]|[A-Z][ŠŽ][a-z]",  # a capital within a word
+)
 _SAMPLE = 1 << 20
 
 
@@ -87,20 +94,32 @@ def _code_page(content: bytes, name: str) -> str:
     words = set(re.findall(rb"[\w\x80-\xff]+", content[first : first + _SAMPLE]))
     accented = sorted(word for word in words if not word.isascii())
     readings = {page: b" ".join(accented).decode(page, errors="replace") for page in _ALPHABETS}
-    other_script = any(re.search(rb"[\x80-\x9f\xa1-\xff]{5}", word) for word in accented)
-    if len(set(readings.values())) == 1 and not other_script:
-        return "cp1252"
     scores = {page: _plausibility(text.lower(), page) for page, text in readings.items()}
     best, other = sorted(scores, key=lambda page: scores[page], reverse=True)
-    if scores[best] == scores[other] or scores[best][0] < 0 or other_script:
-        pairs = zip(readings[best].split(" "), readings[other].split(" "), strict=True)
-        ours, theirs = max(pairs, key=lambda pair: pair[0] != pair[1])
-        warnings.warn(
-            f'{name} does not say how its letters are encoded. It was read as {best}, which gives "{ours[:40]}"; '
-            f'{other} gives "{theirs[:40]}". Numbers are not affected. Settle it with encoding="{other}" or another.',
-            DataWarning,
-            stacklevel=2,
+    western, ours, theirs = (readings[page].split(" ") for page in ("cp1252", best, other))
+    garbled = (
+        word
+        for word, as_western in zip(ours, western, strict=True)
+        if "\ufffd" in word or re.search("|".join(_GARBLED), as_western)
+    )
+    if word := next(garbled, None):
+        doubt = (
+            f'"{word[:40]}". Numbers are not affected. Save it as "CSV UTF-8", or name its code page, as in '
+            'encoding="cp850" (MS-DOS), "mac_roman" or "cp1251".'
         )
+    elif ours != theirs and (scores[best] == scores[other] or scores[best][0] < 0):
+        word, rival = max(zip(ours, theirs, strict=True), key=lambda pair: pair[0] != pair[1])
+        doubt = (
+            f'"{word[:40]}"; {other} gives "{rival[:40]}". Numbers are not affected. '
+            f'Settle it with encoding="{other}" or another.'
+        )
+    else:
+        return best
+    warnings.warn(
+        f"{name} does not say how its letters are encoded. It was read as {best}, which gives {doubt}",
+        DataWarning,
+        stacklevel=2,
+    )
     return best
 
 

@@ -51,7 +51,7 @@ def _publish(html: str, text: str, caption: str) -> None:
 
 def notice(text: str) -> None:
     """A boxed sentence that must not be missed."""
-    style = "border:2px solid #D55E00;padding:.6em;font-weight:bold"
+    style = "border:2px solid #D55E00;padding:.6em;font-weight:bold;white-space:pre-line"
     display({"text/html": f'<div style="{style}">{escape(text)}</div>', "text/plain": text}, raw=True)
 
 

@@ -1,5 +1,8 @@
 """Sphinx settings for the book. `make site` lays out the source that they apply to."""
 
+from sphinx.application import Sphinx
+from sphinx.util import logging
+
 project = html_title = "mortlib"
 author = "the mortlib developers"
 language = "en"
@@ -29,3 +32,12 @@ html_static_path = ["_static"]
 html_css_files = ["book.css"]
 html_show_copyright = False
 html_copy_source = False
+
+
+def _check_description(app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]) -> None:
+    if any(line.startswith(":type:") for line in lines):
+        logging.getLogger(__name__).warning("%s: the words before a colon are taken for its type. Reword it.", name)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", _check_description, priority=900)  # after Napoleon

@@ -52,13 +52,13 @@ class LawFit:
 
     @property
     def residuals(self) -> pd.Series:
-        """By fitted age, (deaths - expected) / √expected: about standard normal where the law is right."""
+        """By fitted age, (deaths - expected) / √expected. About standard normal where the law is right."""
         expected = self.mx(self._ages) * self._population
         return ((self._deaths - expected) / expected.where(expected > 0) ** 0.5).rename("residual")
 
     @property
     def r_squared(self) -> float:
-        """The adjusted R² as DeRaS prints it: unweighted, with divisor n - k - 1. NaN if the rates are all equal."""
+        """The adjusted R² as DeRaS prints it, unweighted and with divisor n - k - 1. NaN if the rates are all equal."""
         law = LAWS[self.law]
         observed = _observed(self.law, self._deaths, self._population)
         if np.ptp(observed) == 0:

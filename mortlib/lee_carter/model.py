@@ -46,7 +46,7 @@ class LeeCarterFit:
 
     @property
     def deviance(self) -> float:
-        """The Poisson deviance: the sum of the squared residuals."""
+        """The Poisson deviance, which is the sum of the squared residuals."""
         return float(np.nansum(self.residuals.to_numpy() ** 2))
 
     @property

@@ -35,7 +35,7 @@ class Lesson:
         self._standard = standard
         source = real_data.locate(data) if data else None
         self.simulated = data is not None and source is None
-        #: Whether this is the run that the prose describes: the standard parameters, on the pinned files.
+        #: Whether this is the run that the prose describes, with the standard parameters and on the pinned files.
         self.as_written = standard and not self.simulated and (source is None or source.pinned)
         if self.simulated:
             notice(

@@ -96,6 +96,12 @@ def test_ordinary_punctuation_raises_no_doubt_of_the_code_page(text):
     assert open_grid(f"name;n\n{text};1".encode("cp1252")).cells[1, 0] == text
 
 
+@pytest.mark.parametrize(("early", "late", "page"), [("Úmrtí", "důchod", "cp1250"), ("Invalidité", "Décès", "cp1252")])
+def test_the_code_page_is_settled_by_a_letter_late_in_a_long_file(early, late, page):
+    text = "cause;n\n" + f"{early};1\n" * 150_000 + f"{late};1"
+    assert open_grid(text.encode(page)).cells[-1, 0] == late
+
+
 def test_an_unknown_encoding_is_refused():
     with pytest.raises(DataError, match="is not known"):
         open_grid(b"a,b", encoding="klingon")

@@ -89,10 +89,7 @@ def _partly_utf8(content: bytes) -> bool:
 
 def _code_page(content: bytes, name: str) -> str:
     """Choose between the Western and the Central European code page, and warn if the text does not settle it."""
-    start = re.search(rb"[\x80-\xff]", content)
-    first = max(0, start.start() - 40) if start else 0
-    words = set(re.findall(rb"[\w\x80-\xff]+", content[first : first + _SAMPLE]))
-    accented = sorted(word for word in words if not word.isascii())
+    accented = _accented_words(content)
     readings = {page: b" ".join(accented).decode(page, errors="replace") for page in _ALPHABETS}
     scores = {page: _plausibility(text.lower(), page) for page, text in readings.items()}
     best, other = sorted(scores, key=lambda page: scores[page], reverse=True)
@@ -121,6 +118,16 @@ def _code_page(content: bytes, name: str) -> str:
         stacklevel=2,
     )
     return best
+
+
+def _accented_words(content: bytes) -> list[bytes]:
+    """A sample from the first accent, and one from the first that the code pages read differently."""
+    high = bytes(range(128, 256))
+    western, central = (high.decode(page, errors="replace") for page in _ALPHABETS)
+    telling = bytes(byte for byte, one, other in zip(high, western, central, strict=True) if one != other)
+    starts = {max(0, found.start() - 40) for signs in (high, telling) if (found := re.search(b"[%b]" % signs, content))}
+    words = {word for first in starts for word in re.findall(rb"[\w\x80-\xff]+", content[first : first + _SAMPLE])}
+    return sorted(word for word in words if not word.isascii())
 
 
 def _plausibility(text: str, page: str) -> tuple[int, int]:

@@ -1,9 +1,11 @@
 """Mortality methods from five papers, in their tested general form. The names listed here are the public ones."""
 
+from mortlib import moved as moved
 from mortlib.decrements import decrement_probabilities
+from mortlib.deras.input import read_deras, write_deras
+from mortlib.deras.method import DerasTable, deras_life_table
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.files.czso import OfficialCounts, read_czso
-from mortlib.files.deras.input import read_deras, write_deras
 from mortlib.files.mortality.hmd import read_hmd
 from mortlib.files.mortality.tables import read_mortality
 from mortlib.files.records import read_records
@@ -14,7 +16,6 @@ from mortlib.lee_carter import Forecast, LeeCarterFit, bootstrap, fit_lee_carter
 from mortlib.life_tables.core import life_table
 from mortlib.life_tables.counts import VitalCounts
 from mortlib.life_tables.czso import czso_life_table
-from mortlib.life_tables.deras import DerasTable, deras_life_table
 from mortlib.life_tables.period import period_life_table
 from mortlib.mortality import MortalityData
 from mortlib.transitions import state_probabilities

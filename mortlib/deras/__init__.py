@@ -1,1 +1,1 @@
-"""DeRaS as a program: its batches of life tables, its console and its form."""
+"""DeRaS: its life table (`method`), its files, its console and its form."""

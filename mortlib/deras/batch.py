@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from mortlib.deras.input import read_deras
 from mortlib.deras.options import LAW_LETTERS, Options
+from mortlib.deras.output import write_combined, write_output
+from mortlib.deras.paths import exists, is_list, listed_path, local_path, read_list
+from mortlib.deras.rows import save
 from mortlib.deras.tables import Outcome, collected_warnings, compute, periods
 from mortlib.errors import DataError
-from mortlib.files.deras.input import read_deras
-from mortlib.files.deras.output import write_combined, write_output
-from mortlib.files.deras.paths import exists, is_list, listed_path, local_path, read_list
-from mortlib.files.deras.rows import save
 from mortlib.life_tables.counts import VitalCounts
 
 _LETTERS = {law: letter for letter, law in LAW_LETTERS.items()}

@@ -120,7 +120,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.refuse(str(error))
 
     from mortlib.deras import batch
-    from mortlib.files.deras.paths import is_list, local_path, new_file_path
+    from mortlib.deras.paths import is_list, local_path, new_file_path
 
     report = batch.Report(_tell)
     reading = {name: getattr(arguments, name) for name in ("decimal", "encoding", "sheet")}

@@ -11,12 +11,12 @@ from mortlib import plots
 from mortlib.deras import batch
 from mortlib.deras.form_controls import GRAPH_TITLES, Controls
 from mortlib.deras.graphs import charts
+from mortlib.deras.input import read_deras
 from mortlib.deras.options import FUNCTION_GRAPHS
+from mortlib.deras.output import TABLE_FORMATS, labelled
+from mortlib.deras.paths import local_path
 from mortlib.deras.tables import Outcome
 from mortlib.errors import DataError
-from mortlib.files.deras.input import read_deras
-from mortlib.files.deras.output import TABLE_FORMATS, labelled
-from mortlib.files.deras.paths import local_path
 from mortlib.files.opening import Upload
 from mortlib.laws import LAWS
 from mortlib.life_tables.counts import VitalCounts

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from mortlib.deras.method import DerasTable, deras_life_table
 from mortlib.deras.options import Options, Period
 from mortlib.errors import DataError, DataWarning
 from mortlib.life_tables.counts import VitalCounts
-from mortlib.life_tables.deras import DerasTable, deras_life_table
 
 
 @dataclass(frozen=True, eq=False)

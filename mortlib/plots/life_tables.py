@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mortlib import plots
+from mortlib.deras.method import DerasTable
 from mortlib.laws import LAWS, LawFit
-from mortlib.life_tables.deras import DerasTable
 
 _Q = "Probability of dying, $q_x$"
 _LABELS = {

@@ -12,7 +12,7 @@ from PIL import Image
 import mortlib as ml
 from mortlib.compendium import czechia, places
 from mortlib.compendium.published import read_paper
-from mortlib.life_tables.deras import deras_life_table
+from mortlib.deras.method import deras_life_table
 
 ONE = "t d true 65 90 110 2010 2010 complete Data/males.csv out.csv"
 MANY = "--input Data/males.csv --output-dir out"

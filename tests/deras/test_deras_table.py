@@ -5,10 +5,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import mortlib as ml
+from mortlib.deras.method import close_table, deras_life_table
 from mortlib.laws import LAWS
 from mortlib.life_tables import smoothing
 from mortlib.life_tables.counts import VitalCounts, deras_a0
-from mortlib.life_tables.deras import close_table, deras_life_table
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mortlib.deras.method import DerasTable
+from mortlib.deras.rows import exact, metadata_rows, numeral, write_rows
 from mortlib.deras.tables import Outcome
-from mortlib.files.deras.rows import exact, metadata_rows, numeral, write_rows
 from mortlib.laws import LAWS
-from mortlib.life_tables.deras import DerasTable
 
 TABLE_FORMATS = {"qx": ".6f", "lx": ".0f", "dx": ".0f", "Lx": ".0f", "Tx": ".0f", "ex": ".2f"}
 _PARAMETER = ".12G"  # enough for the manual's formulas to give every printed digit of qx

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from mortlib.deras.options import check_delimiter
+from mortlib.deras.rows import exact, metadata_rows, write_rows
+from mortlib.deras.sections import Section, find_sections
 from mortlib.errors import DataError, DataWarning
 from mortlib.files import cells
-from mortlib.files.deras.rows import exact, metadata_rows, write_rows
-from mortlib.files.deras.sections import Section, find_sections
 from mortlib.files.grid import together
 from mortlib.files.opening import Grid, Source, key, open_grid
 from mortlib.files.vocabulary import sex_of

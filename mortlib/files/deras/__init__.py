@@ -1,1 +1,0 @@
-"""The files of DeRaS: its input, its lists and its output."""

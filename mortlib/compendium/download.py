@@ -30,7 +30,7 @@ def download(pins: Mapping[str, Sequence[Pin]], folder: Path) -> None:
 
 def _fetch(pin: Pin, path: Path) -> None:
     url = f"{pin.folder_url}/{pin.name}"
-    by_hand = f"or get the file another way and save it as {path}. Until then the notebooks use a simulated stand-in."
+    by_hand = f"or get the file another way and save it as {path}. Until then the notebooks run without it, and say so."
     try:
         # pooch writes to a temporary file, and moves it into place only once the checksum is right.
         pooch.retrieve(

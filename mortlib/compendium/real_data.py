@@ -1,4 +1,4 @@
-"""The Swedish and Czech files, which are not ours to ship: what they are, and where to find them."""
+"""The real data files, which are not ours to ship: what they are, and where to find them."""
 
 import hashlib
 import os
@@ -8,7 +8,7 @@ from pathlib import Path
 from mortlib.compendium import places
 from mortlib.errors import DataError
 
-_SWEDEN = "https://raw.githubusercontent.com/StatisticsNZ/demdata/2e4fe83d4107bade926879b17cc2af7a81a0f253/data-raw"
+_HMD = "https://raw.githubusercontent.com/StatisticsNZ/demdata/2e4fe83d4107bade926879b17cc2af7a81a0f253/data-raw"
 _CZECHIA = (
     "https://raw.githubusercontent.com/shippy/ratadata-savings/cea1eeddaa7a0ac3c8a99e4802f88a1b5ceb46be"
     "/mining/cr_ut_1920_2011"
@@ -31,13 +31,33 @@ PINS = {
     "sweden": (
         Pin(
             "SWE.Deaths_1x1.txt",
-            f"{_SWEDEN}/sweden.hmd.deaths",
+            f"{_HMD}/sweden.hmd.deaths",
             "6a4155121323920c01a968662ac47ca2562afa51751734ab54bd66d3d678b406",
         ),
         Pin(
             "SWE.Exposures_1x1.txt",
-            f"{_SWEDEN}/sweden.hmd.exposure",
+            f"{_HMD}/sweden.hmd.exposure",
             "366e4b47befd98a56f4872868f56e8b6a160770380aa8a240d61542ef399efa2",
+        ),
+    ),
+    "uk": (
+        Pin(
+            "Deaths_1x1.txt",
+            f"{_HMD}/HMD_UK_deaths",
+            "6fd5fc4c35f40b1221afa7b48afc70380812fabc6e0a8e7ae1bdea2de335eef2",
+        ),
+        Pin(
+            "Exposures_1x1.txt",
+            f"{_HMD}/HMD_UK_deaths",
+            "96e67ee3e59c691600c103358862248ccc0a4068331237e8a4091acae6354dc4",
+        ),
+    ),
+    "usa": (
+        Pin("Deaths_1x1.txt", f"{_HMD}/us.deaths", "1c7ecfab22d54644da2eecc33fd39aef7e5e863b6fbbefbf6fbbf82903e8df46"),
+        Pin(
+            "Exposures_1x1.txt",
+            f"{_HMD}/us.exposure",
+            "5cd6882f974274bf62735a6f2999ac70533ae9dce9e6fa60758cba35c1af773c",
         ),
     ),
     "czechia": (

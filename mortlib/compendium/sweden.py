@@ -1,4 +1,4 @@
-"""Swedish deaths and exposures for the notebooks: the real files, or a labelled simulation in their place."""
+"""National deaths and exposures for the notebooks: the real files or, for Sweden, a labelled simulation."""
 
 import numpy as np
 import pandas as pd
@@ -18,11 +18,15 @@ def sweden(sex: str) -> MortalityData:
 
     Otherwise it is the stand-in, for ages 0-100 in 1921-2014. The label says which, and names the release.
     """
-    options.one_of("sex", sex, *_SEXES)
-    source = real_data.locate("sweden")
-    if source is None:
-        return stand_in(sex)
-    return read_hmd(source.paths["SWE.Deaths_1x1.txt"], source.paths["SWE.Exposures_1x1.txt"], sex=sex)
+    return national("sweden", options.one_of("sex", sex, *_SEXES)) or stand_in(sex)
+
+
+def national(country: str, sex: str) -> MortalityData | None:
+    """The Human Mortality Database's data for "sweden", "uk" or "usa", or None if its files are not found."""
+    if source := real_data.locate(country):
+        deaths, exposures = source.paths.values()
+        return read_hmd(deaths, exposures, sex=sex)
+    return None
 
 
 def stand_in(sex: str) -> MortalityData:

@@ -181,3 +181,6 @@ class Forecast:
     def __repr__(self) -> str:
         years = self.future_kt.columns
         return f"Lee-Carter forecast for {years[0]}-{years[-1]}: {len(self.kt)} replicates, {self.failed} not converged"
+
+
+BootstrapForecast = Forecast

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from mortlib.compendium import real_data
+from mortlib.compendium import places, real_data
 from mortlib.deras import console
 from mortlib.errors import DataError
 
@@ -47,6 +47,14 @@ def _parser() -> argparse.ArgumentParser:
     reproduce.add_argument("--jobs", type=_positive, help="notebooks to run at once (default: one a core, up to 4)")
     reproduce.set_defaults(run=_reproduce)
 
+    course = commands.add_parser(
+        "course",
+        help="write the student edition",
+        description="Write the lessons into DIR, without solutions or audits. Notebooks that you have edited are kept.",
+    )
+    course.add_argument("folder", metavar="DIR", type=Path, help="made if it is not there")
+    course.set_defaults(run=_course)
+
     data = commands.add_parser(
         "data",
         help="download the Swedish and Czech files",
@@ -72,6 +80,15 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     from mortlib.compendium.reproduce import reproduce
 
     return 0 if reproduce(arguments.folder, arguments.jobs) else 1
+
+
+def _course(arguments: argparse.Namespace) -> int:
+    from mortlib.compendium.editions import write_student_edition
+
+    for name in write_student_edition(places.shipped(), arguments.folder):
+        print(f"Keeping your own {name}. Rename it and run this again to get the shipped one.")
+    print(f"The lessons are in {arguments.folder}. Start with 00_start_here.ipynb.")
+    return 0
 
 
 def _data(arguments: argparse.Namespace) -> int:

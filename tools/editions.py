@@ -9,21 +9,8 @@ from itertools import groupby
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from mortlib.compendium.editions import tagged
 from tools.stored import FOLDED
-
-
-def tagged(cell: NotebookNode, *tags: str) -> bool:
-    return any(tag in cell.metadata.get("tags", []) for tag in tags)
-
-
-def for_students(notebook: NotebookNode) -> NotebookNode:
-    """The notebook with no solutions and no outputs."""
-    edition = deepcopy(notebook)
-    edition.cells = [cell for cell in edition.cells if not tagged(cell, "solution")]
-    for cell in edition.cells:
-        if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
-    return edition
 
 
 def for_book(notebook: NotebookNode, downloads: str) -> NotebookNode:

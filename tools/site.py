@@ -8,16 +8,10 @@ import nbformat
 from sphinx.cmd.build import build_main
 
 from mortlib.compendium import contents, scorecard
+from mortlib.compendium.editions import tagged, write_student_edition
 from tools import ROOT
-from tools.editions import for_book, for_students, tagged
+from tools.editions import for_book
 from tools.tables import errata, with_scorecard
-
-
-def write_student_edition(root: Path, folder: Path) -> None:
-    """Write each notebook's student edition. Files of other names, such as a student's own copies, are left."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for path in contents.notebooks(root):
-        nbformat.write(for_students(nbformat.read(path, 4)), folder / path.name)
 
 
 def stage(root: Path, source: Path) -> None:

@@ -1,0 +1,53 @@
+"""The student edition: each lesson and its exercises, with no solutions, checks, audit or outputs."""
+
+import re
+from copy import deepcopy
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from mortlib.compendium import contents
+from mortlib.compendium.install import write_unedited
+
+# Code and mathematics are matched only to be passed over: `f[0](x)` is no link.
+_LINK = re.compile(r"(`+|\$+).+?\1|!?\[(?P<words>[^][]*)\]\((?!\w+:)(?P<target>[^)\s]*)\)", re.DOTALL)
+
+
+def tagged(cell: NotebookNode, *tags: str) -> bool:
+    return any(tag in cell.metadata.get("tags", []) for tag in tags)
+
+
+def for_students(notebook: NotebookNode) -> NotebookNode:
+    """The notebook with no solutions, checks, audit or outputs."""
+    edition = deepcopy(notebook)
+    edition.cells = [cell for cell in edition.cells if not tagged(cell, "solution", "check", "audit")]
+    for cell in edition.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return edition
+
+
+def write_student_edition(root: Path, folder: Path) -> list[str]:
+    """Write the student edition of `root`'s notebooks. Return the edited ones in `folder`, which are kept."""
+    lessons = {
+        path.name: for_students(nbformat.read(path, 4))
+        for path in contents.notebooks(root)
+        if contents.name_of(path) != contents.SCORECARD  # it sums up the audits
+    }
+    texts = [(name, cell) for name in lessons for cell in lessons[name].cells if cell.cell_type == "markdown"]
+    headings = [(name, title) for name, cell in texts for title in re.findall(r"^#+ (.+)", cell.source, re.MULTILINE)]
+    targets = {*lessons, *(f"{name}#{title}".replace(" ", "-").lower() for name, title in headings)}
+    for name, cell in texts:
+        cell.source = _without_dead_links(cell.source, name, targets)
+    return write_unedited({name: nbformat.writes(lesson).encode() for name, lesson in lessons.items()}, folder)
+
+
+def _without_dead_links(text: str, page: str, targets: set[str]) -> str:
+    def mended(link: re.Match[str]) -> str:
+        target = link["target"]
+        if not target or targets & {target.lower(), f"{page}{target}".lower()}:
+            return link[0]
+        return f"{link['words']} (in the full edition)"
+
+    return _LINK.sub(mended, text)

@@ -9,7 +9,7 @@ import pandas as pd
 from mortlib import limits, options
 from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.lee_carter import samplers
-from mortlib.lee_carter.forecast import Forecast, jump_off_levels
+from mortlib.lee_carter.forecast import BootstrapForecast, jump_off_levels
 from mortlib.lee_carter.model import LeeCarterFit, random_walk
 from mortlib.lee_carter.replicates import CHUNK, run
 from mortlib.lee_carter.survival import expectancy
@@ -29,7 +29,7 @@ def bootstrap(
     random_drift: bool = False,
     jump_off: str = "fitted",
     progress: bool | None = None,
-) -> Forecast:
+) -> BootstrapForecast:
     """Forecast with Liu and Braun's block bootstrap, or with one of the bootstraps that they cite.
 
     Each replicate resamples the residuals, turns them back into deaths, refits the model, and simulates one future
@@ -87,7 +87,7 @@ def bootstrap(
         pd.DataFrame(values, index, columns, copy=False)
         for values, columns in zip(arrays, (ages, ages, fit.kt.index, years, years), strict=True)
     )
-    forecast = Forecast(ax, bx, kt, future_kt, int(floored.sum()), first, observed)
+    forecast = BootstrapForecast(ax, bx, kt, future_kt, int(floored.sum()), first, observed)
     _report_failures(forecast, unsettled)
     return forecast
 
@@ -119,7 +119,7 @@ def _observed_log_rates(fit: LeeCarterFit) -> np.ndarray:
     return np.log(rates.to_numpy(dtype=float))
 
 
-def _report_failures(forecast: Forecast, unsettled: np.ndarray) -> None:
+def _report_failures(forecast: BootstrapForecast, unsettled: np.ndarray) -> None:
     if not forecast.failed:
         return
     age = forecast.ax.columns[int(np.bincount(unsettled[~forecast.converged.to_numpy()]).argmax())]

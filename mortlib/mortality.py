@@ -27,6 +27,10 @@ class MortalityData:
         open_age: The last age, if it stands for that age and over.
         sex: "female", "male" or "total", if known. It chooses the rule for infants in a life table.
         notes: How a reader understood its file, for `summary`.
+        widths: For age groups, each labelled by its first age, their widths in years, as in `{1: 4, 5: 5}`. It becomes
+            a Series for every age, with infinity for an open group. Without it the ages are single years, unless
+            they go up in steps to an `open_age`, as 0, 1, 5 ... 85 do: each group then runs to the next.
+        rates_only: Whether only death rates are known. `deaths` then holds the rates, and every exposure is 1.
 
     >>> import pandas as pd
     >>> import mortlib as ml
@@ -42,6 +46,8 @@ class MortalityData:
     _: KW_ONLY
     sex: str | None = None
     notes: Mapping[str, str] = field(default_factory=dict)
+    widths: Any = None
+    rates_only: bool = False
 
     def __post_init__(self) -> None:
         deaths, exposures = _surface(self.deaths, "deaths"), _surface(self.exposures, "exposures")
@@ -53,19 +59,35 @@ class MortalityData:
             raise DataError(f"open_age is {self.open_age!r}, but only the last age, {deaths.index[-1]}, can be open.")
         if self.sex is not None:
             options.one_of("sex", self.sex, *SEXES)
-        object.__setattr__(self, "deaths", deaths)
-        object.__setattr__(self, "exposures", exposures)
-        object.__setattr__(self, "label", str(self.label))
+        widths = _widths(self.widths, deaths.index, self.open_age)
+        vars(self).update(deaths=deaths, exposures=exposures, label=str(self.label), widths=widths)
 
     def __repr__(self) -> str:
         label = f" {self.label!r}" if self.label else ""
-        return f"<MortalityData{label}: ages {self._ages()}, years {self._years()}, central exposure>"
+        kind = "rates only" if self.rates_only else "central exposure"
+        return f"<MortalityData{label}: ages {self._ages()}, years {self._years()}, {kind}>"
+
+    @property
+    def grouped(self) -> bool:
+        """Whether any age but an open group stands for several years."""
+        return bool(self.widths.between(2, limits.AGE).any())
+
+    def require_single_years(self, method: str) -> None:
+        """Refuse age groups, and rates without exposures, for a method that needs counts at each single age.
+
+        Args:
+            method: What to call the method in the message.
+        """
+        if self.grouped:
+            raise DataError(f"{method} needs single years of age, but the data has ages {self._ages()}.")
+        if self.rates_only:
+            raise DataError(f"{method} needs deaths and exposures, but the data has rates only. Add the exposures.")
 
     def select(self, ages: Iterable[int] | None = None, years: Iterable[int] | None = None) -> "MortalityData":
         """Keep some ages and years. Ages above those kept are left out, not pooled.
 
         Args:
-            ages: The ages to keep, such as `range(101)`. All of them by default.
+            ages: The ages to keep, such as `range(101)`; of groups, their first ages. All of them by default.
             years: The years to keep. All of them by default.
 
         Returns:
@@ -86,21 +108,19 @@ class MortalityData:
         deaths, exposures = self.deaths.to_numpy(), self.exposures.to_numpy()
         known = ~np.isnan(deaths + exposures)
         died, lived = deaths[known].sum(), exposures[known].sum()
-        facts = {
-            "population": self.label or "not named",
-            **self.notes,
-            "ages": self._ages(),
-            "years": self._years(),
+        facts = {"population": self.label or "not named", **self.notes, "ages": self._ages(), "years": self._years()}
+        counts = {
             "deaths": f"{died:,.0f}",
             "central exposure": f"{lived:,.0f} person-years",
             "crude death rate": f"{1000 * died / lived:.2f} per 1,000" if lived else "none",
             "cells": f"{deaths.size:,}, of which {(~known).sum():,} missing, "
             f"{(exposures[known] == 0).sum():,} with no exposure, {(deaths[known] == 0).sum():,} with no deaths",
         }
-        return pd.Series(facts, name="understood").to_frame()
+        return pd.Series(facts if self.rates_only else facts | counts, name="understood").to_frame()
 
     def _ages(self) -> str:
-        return spans(self.deaths.index) + ("" if self.open_age is None else "+")
+        top = "" if self.open_age is None else "+"
+        return spans(self.deaths.index) + top + " (the first ages of groups)" * self.grouped
 
     def _years(self) -> str:
         return "not stated" if list(self.deaths.columns) == [NO_YEAR] else spans(self.deaths.columns)
@@ -116,6 +136,22 @@ def spans(values: Iterable[Any]) -> str:
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
     return ", ".join(texts if len(texts) <= 6 else [*texts[:4], "…", texts[-1]])
+
+
+def in_steps(ages: Any) -> bool:
+    """Whether ages in order are mostly more than a year apart, as the first ages of groups are."""
+    return len(ages) > 2 and bool(np.median(np.diff(ages)) > 1)
+
+
+def _widths(given: Any, ages: pd.Index, open_age: int | None) -> pd.Series:
+    room = pd.Series(np.diff(ages, append=np.inf), ages, name="width")
+    keyed = isinstance(given, Mapping | pd.Series | None)
+    widths = pd.Series(given if keyed else None, dtype=float, name="width").reindex(ages, fill_value=1)
+    if not keyed or widths.round().clip(1, room).ne(widths).any():
+        raise DataError("widths must give whole years by first age, as in {1: 4, 5: 5}, for groups with no overlap.")
+    if open_age is None:
+        return widths
+    return room if given is None and in_steps(ages) else widths.mask(ages == open_age, np.inf)
 
 
 def _surface(table: Any, what: str) -> pd.DataFrame:

@@ -65,3 +65,28 @@ def test_summary():
     assert (facts["deaths"], facts["central exposure"]) == ("8", "400 person-years")
     assert facts["crude death rate"] == "20.00 per 1,000"
     assert facts["cells"] == "4, of which 1 missing, 1 with no exposure, 1 with no deaths"
+
+
+def test_age_groups():
+    counts = pd.Series(10, [0, 1, 5, 10, 15])
+    data = ml.MortalityData(counts, counts, open_age=15)
+    assert data.grouped and data.widths.tolist() == [1, 4, 5, 5, np.inf]
+    assert data.select(ages=[1, 10]).widths.to_dict() == {1: 4, 10: 5}
+    assert ml.MortalityData(counts, counts, widths={1: 4}).widths.tolist() == [1, 4, 1, 1, 1]
+    with pytest.raises(ml.DataError, match="My method needs single years of age.*groups"):
+        data.require_single_years("My method")
+    for widths in ({1: 5}, {1: 0}, {1: 1.5}, [1, 4, 5, 5, 5]):
+        with pytest.raises(ml.DataError, match="widths must"):
+            ml.MortalityData(counts, counts, widths=widths)
+
+
+def test_some_single_ages_do_not_become_groups():
+    counts = pd.Series(10, range(11))
+    assert not ml.MortalityData(counts, counts, open_age=10).select(ages=[0, 5, 10]).grouped
+
+
+def test_rates_alone_are_refused_where_counts_are_needed():
+    data = ml.MortalityData(pd.Series({60: 0.01}), pd.Series({60: 1}), rates_only=True)
+    assert "rates only" in repr(data) and "deaths" not in data.summary().index
+    with pytest.raises(ml.DataError, match="My method needs deaths and exposures"):
+        data.require_single_years("My method")

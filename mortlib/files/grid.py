@@ -1,6 +1,6 @@
 """A file as a rectangle of text cells, and a run of those cells that knows where it came from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
@@ -11,6 +11,7 @@ from mortlib import limits
 from mortlib.errors import DataError
 
 WHITESPACE = " "
+RESCUE = "For any other layout, put the table in order with pandas, and give the DataFrame in place of the file."
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,3 +135,9 @@ def quoted(text: str) -> str:
     """A user's text for a message: short, on one line, and with no control characters."""
     shown = "".join(sign if sign.isprintable() else " " for sign in text[:60])
     return f'"{shown}…"' if len(text) > 60 else f'"{shown}"'
+
+
+def listed(texts: Iterable[str]) -> str:
+    """The first few different texts, for a message."""
+    distinct = [text for text in dict.fromkeys(texts) if text]
+    return ", ".join(map(quoted, distinct[:15])) + ", …" * (len(distinct) > 15)

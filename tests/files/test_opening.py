@@ -6,6 +6,7 @@ import io
 import struct
 import zipfile
 
+import pandas as pd
 import pytest
 
 from mortlib import limits
@@ -44,7 +45,7 @@ def test_every_kind_of_source_gives_the_same_grid(tmp_path):
         (b"", "is empty"),
         (b" \n,,\n", "is empty"),
         (b"<!DOCTYPE html><title>Log in</title>", "web page"),
-        (gzip.compress(b"a,b"), "compressed"),
+        (gzip.compress(b"a,b")[:-9], "cannot be read"),
         (b"\x89PNG\x01\x02\x03\x04", "neither text nor"),
         (b"PK\x03\x04 and no more", "cannot be read as an Excel workbook"),
         ("é,b\n".encode() + "é,2".encode("cp1252"), "row 2: the text is not valid utf-8"),
@@ -230,3 +231,40 @@ def test_a_workbook_is_measured_as_unpacked(monkeypatch):
     understated = packed.getvalue().replace(struct.pack("<I", 100_000), struct.pack("<I", 100))
     with pytest.raises(DataError, match="BadZipFile"):
         open_grid(understated)
+
+
+def test_gzip_is_unpacked_within_the_limit(monkeypatch):
+    assert deaths(Upload("mine.csv.gz", gzip.compress(b"age,deaths\n0,1"))) == ["1"]
+    monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
+    with pytest.raises(DataError, match="limit of 10,000"):
+        open_grid(gzip.compress(b"1,2\n" * 10_000))
+
+
+@pytest.mark.parametrize(
+    "text", ['"age" "deaths"\n"7" 60 4\n"9" 61 5\n', "age\tdeaths\n1\t60\t4\n2\t61\t5", "age,deaths\n1,4,\n2,5,"]
+)
+def test_row_names_as_r_writes_them_but_not_a_closing_delimiter(text):
+    assert deaths(text) == ["4", "5"]
+
+
+def test_a_dataframe_is_read_as_a_sheet():
+    frame = pd.DataFrame({"age": [60, 61], "Dx": [1.234, None], "day": pd.to_datetime(["1950-04-03", None])})
+    for same in (frame, frame.set_axis([7, 3]), frame.set_index("age"), frame.convert_dtypes()):
+        grid = open_grid(same)
+        assert grid.cells.tolist() == [["age", "Dx", "day"], ["60", "1.234", "1950-04-03"], ["61", "", ""]]
+        assert grid.stored[1].all()
+
+
+def test_where_picks_rows():
+    text = "Region,Year,age,deaths\nNorth East,2019,0,1\nNorth,2019,0,2\nNorth,2020,0,3\nSouth,2020,0,4"
+    assert deaths(text, where={"region": "north"}) == ["2", "3"]
+    assert deaths(text, where={"A": ["North", "South"], "Year": 2020}) == ["3", "4"]
+    for where, words in (
+        ({"Region": "Nort"}, 'no row with .Nort.* one of "North East", "North", "South"'),
+        ({"Region": ["North", "West"]}, "no row with 'West'"),
+        ({"Region": []}, "no row with"),
+        ({"Area": "North"}, "no columns headed 'Area'"),
+        ("North", "must map"),
+    ):
+        with pytest.raises(DataError, match=words):
+            table(text, where=where)

@@ -1,7 +1,7 @@
 """The one way to open a file. Every reader starts here, and reads its cells with `mortlib.files.cells`.
 
-A source is a path, bytes, an `Upload(name, content)` or an open file. Its kind is told by its content, not its name.
-Each reader passes on the user's `sheet`, `encoding` and `delimiter`, because the messages here name them.
+A source is a path, bytes, an `Upload(name, content)`, an open file or a DataFrame. A file's kind is told by its
+content, not its name. Each reader passes on the user's `sheet`, `encoding` and `delimiter`: the messages name them.
 
 >>> table = find_table(b"My fund\\nAge;Dx\\n60;1\\n61;2\\nSource: ours", {"age": [], "deaths": ["Dx"]}, [["age"]])
 >>> list(table["deaths"].texts), table["deaths"].where(1)
@@ -10,11 +10,13 @@ Each reader passes on the user's `sheet`, `encoding` and `delimiter`, because th
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 
+import pandas as pd
+
 from mortlib.errors import DataError
 from mortlib.files.grid import Column, Grid, check_shape, quoted, together
 from mortlib.files.opening import delimited, workbooks
 from mortlib.files.opening.decoding import decode
-from mortlib.files.opening.header import Layout, Table, key
+from mortlib.files.opening.header import Layout, Table, Where, key
 from mortlib.files.opening.source import Source, Upload, load
 
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "Source",
     "Table",
     "Upload",
+    "Where",
     "find_table",
     "key",
     "open_grid",
@@ -55,6 +58,8 @@ def open_sheets(
     source: Source, *, sheet: str | None = None, encoding: str | None = None, delimiter: str | None = None
 ) -> list[Grid]:
     """Open a file as one grid for each sheet that is neither empty nor hidden. A text file gives one."""
+    if isinstance(source, pd.DataFrame):
+        return [workbooks.frame_grid(source)]
     file = load(source)
     if workbooks.is_workbook(file.content):
         grids = workbooks.sheets(file, sheet, encoding)
@@ -82,16 +87,20 @@ def find_table(
     needs: Sequence[Collection[str]],
     *,
     columns: Mapping[str, str | None] | None = None,
+    where: Where | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
 ) -> Table:
-    """Open a file and find the table in it. `aliases`, `needs` and `columns` are those of `header.Layout`."""
+    """Open a file and find the table in it. `aliases`, `needs` and `columns` are those of `header.Layout`.
+
+    `where` keeps only the rows that have, under each of its headings, that value or one of a list of values.
+    """
     layout = Layout(aliases, needs, columns)
     grid = open_grid(
         source, sheet=sheet, encoding=encoding, delimiter=delimiter, holds=lambda grid: layout.header(grid) is not None
     )
-    return layout.table(grid)
+    return layout.table(grid, where)
 
 
 def open_lines(source: Source, *, encoding: str | None = None) -> list[str]:
@@ -105,8 +114,8 @@ def open_lines(source: Source, *, encoding: str | None = None) -> list[str]:
 
 
 def _text(file: Upload, encoding: str | None) -> str:
-    if file.content.startswith((b"\x1f\x8b", b"%PDF")):
-        raise DataError(f"{file.name} is compressed, or a PDF. Give the table itself, as text or an Excel workbook.")
+    if file.content.startswith(b"%PDF"):
+        raise DataError(f"{file.name} is a PDF. Give the table itself, as text or an Excel workbook.")
     text = decode(file.content, file.name, encoding)
     if text[:200].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<table")):
         raise DataError(

@@ -52,12 +52,24 @@ def split(text: str, name: str, delimiter: str | None) -> Grid:
     if _GUARD.search(text):  # the apostrophe that keeps a text from being run as a formula
         flat = [_GUARD.sub("", cell) if "'" in cell else cell for cell in flat]
 
+    if _has_row_names(text, flat, counts):
+        flat.insert(0, "")
+        counts[0] += 1
     widths = np.array(counts, dtype=np.intp)
     cells = rectangle(flat, widths, "", object)
     grid = Grid(name, cells, widths, np.broadcast_to(False, cells.shape), delimiter, (name,))
     if 0 < len(counts) < text.count("\n") + (not text.endswith("\n")):
         _check_quotes(grid, delimiter)
     return grid
+
+
+def _has_row_names(text: str, flat: list[str], counts: list[int]) -> bool:
+    """Whether each row starts with a name that has no heading, as R writes them: in quotes, or 1, 2, 3 ..."""
+    width = max(counts, default=0)
+    if width < 3 or counts[0] != width - 1 or set(counts[1:]) - {0} != {width} or not any(flat[2 * width - 2 :: width]):
+        return False
+    names = flat[width - 1 :: width]
+    return text.count('\n"') == len(set(names)) == len(names) or names == [str(n + 1) for n in range(len(names))]
 
 
 def _lines(text: str, name: str) -> Iterator[str]:

@@ -2,18 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib.errors import DataError
-from mortlib.files.grid import Column, Grid, letters, quoted, together
+from mortlib.files.grid import RESCUE, Column, Grid, letters, listed, quoted, together
 from mortlib.files.opening.body import body
 from mortlib.files.opening.delimited import VALUE
 
+Where = Mapping[str, object]
 HEADER_ROWS = 200  # how far down a header is looked for
 # Footnote marks, and units that leave a column's meaning alone: "(thousands)" and "(initial)" are not among them.
 _UNIT = re.compile(
@@ -51,6 +53,42 @@ def key(heading: str) -> str:
     return "".join(sign for sign in bare if sign.isalnum() or sign in "%‰")
 
 
+def places_of(heading: str, headings: Collection[str]) -> list[int]:
+    """The columns that a user's word can mean: by its very spelling, else by its `key`, else as a column's letter."""
+    filled = [(place, cell) for place, cell in enumerate(headings) if cell]
+    return (
+        [place for place, cell in filled if cell == heading]
+        or [place for place, cell in filled if key(cell) == key(heading) != ""]
+        or [place for place, cell in filled if letters(place) == heading and not VALUE.fullmatch(cell)]
+    )
+
+
+def rows_where(grid: Grid, header: int, rows: NDArray[np.intp], where: Where | None) -> NDArray[np.intp]:
+    """The rows that have, under each heading of `where`, its value or one of its values, whatever their case."""
+    if not isinstance(where, Mapping | None):
+        raise DataError('where must map a heading to a value, as in {"Region": "North"}.')
+    for heading, wanted in (where or {}).items():
+        places = places_of(str(heading), grid.cells[header])
+        if len(places) != 1:
+            raise DataError(
+                f"{grid.name} has {len(places) or 'no'} columns headed {heading!r}. "
+                f"Give where= a column's letter, or one of {listed(grid.cells[header])}."
+            )
+        column = grid.column(rows, places[0], grid.cells[header, places[0]])
+        codes, texts = pd.factorize(column.texts)
+        found = list(map(_plain, texts))
+        values = [*wanted] if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+        for value in values or [values]:
+            if _plain(value) not in found:
+                raise DataError(f"{column.name} has no row with {value!r}. Give where= one of {listed(texts)}.")
+        rows = rows[np.isin(found, list(map(_plain, values)))[codes]]
+    return rows
+
+
+def _plain(value: object) -> str:
+    return " ".join(str(value).casefold().split()).removesuffix(".0")
+
+
 class Layout:
     """The columns that a reader wants.
 
@@ -82,7 +120,7 @@ class Layout:
         """The first row that is a header, from 0."""
         return next((row for row, cells in enumerate(grid.cells[:HEADER_ROWS]) if not self._lacks(cells)), None)
 
-    def table(self, grid: Grid) -> Table:
+    def table(self, grid: Grid, where: Where | None = None) -> Table:
         """The table in a grid. Raises if there is no header, if a field has two columns, or if a row does not fit."""
         header = self.header(grid)
         if header is None:
@@ -101,6 +139,7 @@ class Layout:
             twice = [field for field, places in found.items() if wanted.count(places[0]) > 1]
             raise DataError(f"{grid.name}: {twice[0]} and {twice[1]} are the same column. Set them apart in columns=.")
         rows, left_out = body(grid, header, wanted)
+        rows = rows_where(grid, header, rows, where)
         columns = together(*(grid.column(rows, place, headings[place]) for place in wanted))
         return Table(grid, header, rows, dict(zip(found, columns, strict=True)), left_out)
 
@@ -111,11 +150,9 @@ class Layout:
         row = max(range(len(top)), key=lambda row: (len(self._matches(top[row])), words[row]))
         lacking = self._lacks(top[row])
         names = [f"{field} ({quoted(self.chosen[field])})" if field in self.chosen else field for field in lacking]
-        headings = [quoted(cell) for cell in top[row] if cell]
         return DataError(
             f"{grid.name} has no column for {' or '.join(names)}. Row {row + 1} is most like a header, and has "
-            f"{', '.join(headings[:15])}{', …' if len(headings) > 15 else ''}. "
-            f'Say which column is which, as in columns={{"{lacking[0]}": "its heading"}}.'
+            f'{listed(top[row])}. Say which column is which, as in columns={{"{lacking[0]}": "its heading"}}. {RESCUE}'
         )
 
     def _lacks(self, cells: NDArray[np.object_]) -> list[str]:
@@ -127,13 +164,7 @@ class Layout:
 
     def _matches(self, cells: NDArray[np.object_]) -> dict[str, list[int]]:
         keys = {place: key(cell) for place, cell in enumerate(cells) if cell}
-        found: dict[str, list[int]] = {}
-        for field, heading in self.chosen.items():
-            found[field] = (
-                [place for place in keys if cells[place] == heading]
-                or [place for place in keys if keys[place] == key(heading) != ""]
-                or [place for place in keys if letters(place) == heading and not VALUE.fullmatch(cells[place])]
-            )
+        found = {field: places_of(heading, cells) for field, heading in self.chosen.items()}
         taken = {place for places in found.values() for place in places}
         taken |= {place for place in keys if keys[place] in self.unless and self.unless[keys[place]] in keys.values()}
         for field in self.aliases:

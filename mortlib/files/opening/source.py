@@ -1,9 +1,14 @@
 """From a path, an upload or a file object to a name and bytes."""
 
+import gzip
+import io
 import os
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
+
+import pandas as pd
 
 from mortlib import limits
 from mortlib.errors import DataError
@@ -17,11 +22,11 @@ class Upload:
     content: bytes
 
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | Upload | IO[Any]
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | Upload | IO[Any] | pd.DataFrame
 
 
 def load(source: Source) -> Upload:
-    """Read all of a source. The name is the file's own, without its folder."""
+    """Read all of a source, and unpack it if it is gzipped. The name is the file's own, without its folder."""
     if isinstance(source, str | os.PathLike):
         name, content = Path(source).name, _from_path(source)
     elif isinstance(source, Upload):
@@ -29,9 +34,11 @@ def load(source: Source) -> Upload:
     elif isinstance(source, bytes | bytearray | memoryview):
         name, content = "the upload", bytes(source)
     elif hasattr(source, "read"):
-        name, content = Path(str(getattr(source, "name", "the upload"))).name, _from_stream(source)
+        name, content = Path(str(getattr(source, "name", "the upload"))).name, _from_stream(source, "The open file")
     else:
         raise DataError(f"A file is needed, as a path, bytes or an open file, but this is a {type(source).__name__}.")
+    if content[:2] == b"\x1f\x8b":
+        name, content = name.removesuffix(".gz"), _from_stream(gzip.GzipFile(fileobj=io.BytesIO(content)), name)
     _check_size(name, len(content))
     if not len(content):
         raise DataError(f"{name} is empty. Save or download it again.")
@@ -50,7 +57,7 @@ def _from_path(given: str | os.PathLike[str]) -> bytes:
             raise DataError(f'"{shown}" is a folder. Give the path of a file.')
         _check_size(path.name, path.stat().st_size)
         with path.open("rb") as stream:
-            return _from_stream(stream)
+            return _from_stream(stream, shown)
     except DataError:
         raise
     except FileNotFoundError:
@@ -59,13 +66,13 @@ def _from_path(given: str | os.PathLike[str]) -> bytes:
         raise DataError(f'"{shown}" cannot be opened: {getattr(error, "strerror", None) or error}.') from None
 
 
-def _from_stream(stream: IO[Any]) -> bytes:
+def _from_stream(stream: Any, name: str) -> bytes:
     """Read in pieces, and no further than the limit: a stream does not know its size."""
     pieces, size = [], 0
     try:
         while size <= limits.FILE_BYTES and (piece := stream.read(1 << 20)):
             pieces.append(piece.encode() if isinstance(piece, str) else piece)
             size += len(pieces[-1])
-    except (OSError, ValueError) as error:
-        raise DataError(f"The open file cannot be read: {error}. Give its path instead.") from None
+    except (OSError, ValueError, EOFError, zlib.error) as error:
+        raise DataError(f"{name} cannot be read: {error}. Give the path of a whole, undamaged file.") from None
     return b"".join(pieces)

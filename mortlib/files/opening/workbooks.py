@@ -1,4 +1,4 @@
-"""From an Excel workbook, .xlsx or .xls, to a grid for each sheet."""
+"""From cells that have types to a grid: each sheet of an Excel workbook, .xlsx or .xls, or a DataFrame."""
 
 import datetime
 import io
@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from mortlib import limits
 from mortlib.errors import DataError
@@ -40,6 +41,17 @@ def sheets(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
             f"{file.name} cannot be read as an Excel workbook ({type(error).__name__}). It may be damaged or have a "
             "password. Open it in a spreadsheet, and save it again as .xlsx or CSV."
         ) from error
+
+
+def frame_grid(frame: pd.DataFrame) -> Grid:
+    """A DataFrame as a sheet, with its headings in row 1. An index that only numbers the rows is left out."""
+    name = "the DataFrame"
+    check_shape(name, *frame.shape)
+    if any(frame.index.names) or frame.index.dtype.kind != "i" or all(str(top).isdigit() for top in frame.columns):
+        frame = frame.reset_index(allow_duplicates=True)
+    headings = [" ".join(map(str, top)) if isinstance(top, tuple) else top for top in frame.columns]
+    flat = [*headings, *frame.astype(object).where(frame.notna(), None).to_numpy().flat]
+    return _typed(name, (name,), flat, [len(headings)] * (len(frame) + 1))
 
 
 def _xlsx(file: Upload, sheet: str | None) -> list[Grid]:
@@ -145,7 +157,11 @@ def _grid(
         if row or len(counts) > EXCEL_ROWS:
             limits.refuse_above(EXCEL_ROWS, len(counts), f"rows in {name}", "Excel holds no more: save it as CSV.")
             check_shape(name, filled, widest, spent + max(seen, widest * filled))
-    widths = np.array(counts[:filled], dtype=np.intp)
+    return _typed(name, origin, flat, counts[:filled], from_1904)
+
+
+def _typed(name: str, origin: tuple[str, ...], flat: list[Any], counts: list[int], from_1904: bool = False) -> Grid:
+    widths = np.array(counts, dtype=np.intp)
     stored = rectangle([not isinstance(value, str | bool | None) for value in flat], widths, False, bool)
     return Grid(
         name, rectangle([_text(value) for value in flat], widths, "", object), widths, stored, None, origin, from_1904
@@ -156,7 +172,7 @@ def _text(value: Any) -> str:
     if isinstance(value, str):
         return tidy(value).strip()
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return str(value).removesuffix(".0")
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     return "" if value is None else str(value)

@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike
 from mortlib.errors import DataWarning
 from mortlib.graduation.enumeration import MOST_DRAWS, enumerate_all
 from mortlib.graduation.experience import TRANSFORMS, Triplets, checked, named, triplets
-from mortlib.graduation.inversion import TOLERANCE, invert
-
-_WORTHLESS = 0.25  # with more than this share of an age's probability in doubt, no value is given
+from mortlib.graduation.inversion import TOLERANCE, USABLE, invert
 
 
 def graduate(ages: ArrayLike, deaths: ArrayLike, exposed: ArrayLike, *, transform: str = "log") -> pd.DataFrame:
@@ -56,17 +54,16 @@ def conditional_law(draws: Triplets, ages: pd.Index) -> pd.DataFrame:
     law["mean"] = law["mean"].clip(draws.values.min(), draws.values.max())  # S is an average; rounding may overstep
     if len(unreached := ages[law["mean"].isna() & (doubt == 0)]):
         _warn(f"No resample has a mean age near {named(unreached)}: the graduated rate there is NaN.")
-    if len(rough := ages[(doubt > TOLERANCE) & (doubt <= _WORTHLESS)]):
+    if len(rough := ages[(doubt > TOLERANCE) & (doubt <= USABLE)]):
+        worst = doubt[rough].max()
         _warn(
-            f"The result is approximate at {named(rough)}: up to {doubt[rough].max():.1%} of the probability or "
-            "variance there is in doubt. Rounding the exposures to fewer digits may settle it."
+            f"The result is approximate at {named(rough)}. Resamples that lie almost on the edge of an age, as with "
+            f"nearly equal exposures, count half on each side. Up to {worst:.1%} of the probability or variance is in "
+            f"doubt, which can move a rate by about {worst / (1 - worst):.2f} of its std_error."
         )
-    if len(lost := ages[doubt > _WORTHLESS]):
+    if len(lost := ages[doubt > USABLE]):
         law.loc[lost] = np.nan
-        _warn(
-            f"The result could not be resolved at {named(lost)} and is NaN there. Check for a few exposures that "
-            "dwarf the rest, or round the exposures to fewer digits."
-        )
+        _warn(f"The result could not be resolved at {named(lost)} and is NaN there. Do a few exposures dwarf the rest?")
     return law
 
 

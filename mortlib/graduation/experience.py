@@ -76,7 +76,7 @@ def checked(ages: ArrayLike, deaths: ArrayLike, exposed: ArrayLike) -> pd.DataFr
     if not n.any():
         raise DataError("No age has any exposed lives, so there is nothing to graduate.")
     if (bad := (n > 0) & (n < n.max() / EXPOSURE_RATIO)).any():
-        raise DataError(f"exposed at age {x[bad][0]:g} is {n[bad][0]:g}, too small beside {n.max():g}. Set it to 0.")
+        raise DataError(f"exposed at age {x[bad][0]:g} is {n[bad][0]:g}, too small beside {n.max():g}. Drop that age.")
     return table
 
 
@@ -106,12 +106,8 @@ def triplets(experience: pd.DataFrame, transform: str = "log") -> Triplets:
     if not starts:
         raise DataError(f'The experience has {cause}, so its rate has no {transform}. Use transform="none".')
     if len(infinite):
-        warnings.warn(
-            f"There are {cause} at {named(infinite)}, where the rate has no {transform}: pooled with a neighbouring "
-            'age. transform="none" needs no pooling.',
-            DataWarning,
-            stacklevel=3,
-        )
+        where = f"{named(infinite)}, where the rate has no {transform}"
+        warnings.warn(f"There are {cause} at {where}: pooled with a neighbouring age.", DataWarning, stacklevel=3)
     decimals = [Fraction(str(lives)) for lives in exposed]
     unit = math.lcm(*(lives.denominator for lives in decimals))
     w = np.array([int(lives * unit) for lives in decimals], dtype=object)

@@ -9,6 +9,7 @@ from mortlib.graduation.experience import Triplets
 from mortlib.graduation.tails import Effort, Tail, tail
 
 TOLERANCE = 5e-3  # the share of an age's probability, or of its variance, that may be in doubt
+USABLE = 2 / 3  # a share d in doubt can move the mean by d / (1 − d) standard deviations: here, two
 _EFFORTS = (
     Effort(blur=1e-3, precision=1e-6, scanned=2**17, found=2**14),
     Effort(blur=1e-4, precision=1e-7, scanned=2**20, found=2**16),
@@ -51,8 +52,11 @@ def invert(triplets: Triplets, ages: np.ndarray) -> np.ndarray:
         for effort in _EFFORTS:
             tails = [beyond(edge, side, rows, effort) for edge, side in parts]
             tries.append(_difference(tails, least_variance))
-            doubt, hasty = tries[-1][-1], effort is _EFFORTS[0] and any(part.rough for part in tails)
-            if doubt <= (TOLERANCE / 10 if hasty else TOLERANCE):
+            first, doubt, rough = tries[0][-1], tries[-1][-1], any(part.rough for part in tails)
+            if doubt <= (TOLERANCE / 10 if rough and effort is _EFFORTS[0] else TOLERANCE):
+                break
+            # A lump that a finer blur has hardly thinned is too near the edge to place. The blur shares it out.
+            if rough and effort is _EFFORTS[1] and first / 2 < doubt <= USABLE:
                 break
         return min(tries, key=lambda attempt: attempt[-1])
 

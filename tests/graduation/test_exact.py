@@ -160,11 +160,36 @@ def test_the_other_transforms_by_hand():
     assert ml.graduate(*args, transform="logit").graduated[71] == pytest.approx(odds / (1 + odds))
 
 
+@pytest.mark.parametrize(
+    "exposed",
+    [1e6 + np.resize([0, 1, -1, 1, 0, -1, -1], 10), 1e12 - np.arange(10), np.where(np.arange(10) == 5, 523.7, 1000)],
+)
+def test_nearly_equal_exposures_give_rates_within_the_stated_doubt_of_enumeration(exposed):
+    ages = np.arange(10)
+    draws = triplets(checked(ages, exposed * 0.01 * 1.1**ages * (1 + 0.05 * np.sin(ages)), exposed))
+    (_, mean, _, doubt), (_, listed, variance, _) = invert(draws, ages).T, enumerate_all(draws, ages).T
+    assert TOLERANCE < doubt.max() <= inversion.USABLE
+    assert (abs(mean - listed) <= doubt / (1 - doubt) * (np.sqrt(variance) + np.ptp(draws.values) / 300)).all()
+    assert abs(mean - listed).max() < 0.01
+
+
+@pytest.mark.parametrize("count", [14, 30])
+def test_nearly_equal_exposures_give_every_rate_and_say_that_it_is_approximate(count, monkeypatch):
+    monkeypatch.setattr(inversion, "_EFFORTS", (*inversion._EFFORTS[:2], None))  # the slow tries are not needed
+    ages, exposed = np.arange(count), 1e6 + np.random.default_rng(1).integers(-3, 4, count)
+    rates = 0.01 * 1.1**ages
+    with pytest.warns(ml.DataWarning, match="approximate at .* nearly equal exposures"):
+        result = ml.graduate(ages, rates * exposed, exposed)
+    equal = ml.graduate(ages, rates * 1e6, np.full(count, 1e6))
+    assert result.graduated.to_numpy() == pytest.approx(equal.graduated.to_numpy(), rel=0.005)
+    assert result.probability.sum() == pytest.approx(1, abs=1e-4)
+
+
 def test_what_cannot_be_resolved_is_announced(monkeypatch):
     monkeypatch.setattr(inversion, "_EFFORTS", inversion._EFFORTS[:2])  # the last two fail too, but slowly
-    exposed = 1e12 + np.arange(12) % 5  # many resamples lie within 1e-12 of an edge
+    ages = np.arange(14)
+    exposed = np.where(ages % 9 == 4, 1e8 + 1234567 * ages, 100 + ages)
     with pytest.warns(ml.DataWarning) as caught:
-        result = ml.graduate(range(12), exposed * np.linspace(0.01, 0.05, 12), exposed)
-    messages = " ".join(str(warning.message) for warning in caught)
-    assert "approximate at" in messages and "could not be resolved at" in messages
-    assert result.loc[0].isna().all() and result.loc[6].notna().all()
+        result = ml.graduate(ages, exposed * 0.002 * 1.1**ages, exposed)
+    assert "could not be resolved at" in str(caught[-1].message)
+    assert result.loc[7].isna().all() and result.loc[2].notna().all()

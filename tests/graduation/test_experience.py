@@ -90,3 +90,34 @@ def test_bad_input_is_refused_by_name(ages, deaths, exposed, message):
 def test_an_unknown_transform_is_refused():
     with pytest.raises(ml.DataError, match="transform is 'probit'"):
         ml.graduate([70], [1], [9], transform="probit")
+
+
+@pytest.mark.parametrize(
+    ("given", "advice", "mended"),
+    [
+        (([70, 71, 71], [10, 20, 40], [1000, 1000, 2000]), "Add its rows", ([70, 71], [10, 60], [1000, 3000])),
+        (([70, 71], [1000, 3000], [10, 60]), "order of the arguments", ([70, 71], [10, 60], [1000, 3000])),
+        (([70, 71, 72], [10, 60, 1e-21], [1000, 3000, 1e-20]), "Drop that age", ([70, 71], [10, 60], [1000, 3000])),
+    ],
+)
+def test_following_the_advice_gives_the_two_ages_worked_by_hand(given, advice, mended):
+    with pytest.raises(ml.DataError, match=advice):
+        ml.graduate(*given)
+    assert ml.graduate(*mended).graduated.to_list() == pytest.approx([0.01, 0.02 * 2 ** (-1 / 6)])
+
+
+def test_central_exposure_plus_half_the_deaths_gives_the_probability():
+    # Of 10 lives, 8 die at mid-year on average, so 6 years are lived.
+    with pytest.raises(ml.DataError, match="central exposure plus half the deaths"):
+        ml.graduate([105], [8], [6])
+    assert ml.graduate([105], [8], [6 + 8 / 2]).graduated[105] == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize(("deaths", "transform", "rate"), [(0, "log", 0), (9, "logit", 1)])
+def test_no_transform_is_advised_only_where_every_rate_is_the_same(deaths, transform, rate):
+    with pytest.raises(ml.DataError, match='Use transform="none"'):
+        ml.graduate([70, 71], [deaths] * 2, [9, 9], transform=transform)
+    assert ml.graduate([70, 71], [deaths] * 2, [9, 9], transform="none").graduated.to_list() == [rate] * 2
+    with pytest.warns(ml.DataWarning) as caught:
+        ml.graduate([70, 71, 72], [deaths, 2, 3], [9, 9, 9], transform=transform)
+    assert "none" not in str(caught[0].message)

@@ -1,6 +1,7 @@
-"""`make refresh`: rewrite the committed outputs, figures, ledger and README scorecard from a run on the real data."""
+"""`make refresh`: rewrite the committed outputs, figures, ledger and verdicts from a run on the real data."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import nbformat
@@ -10,10 +11,11 @@ from mortlib.compendium.reproduce import reproduce
 from mortlib.files.atomic import write_whole
 from tools import ROOT
 from tools.stored import tidy
-from tools.tables import with_scorecard
+from tools.tables import PAGES, filled, with_verdict
 
 
-def refresh(root: Path) -> None:
+def refresh(root: Path, only: Sequence[str] = ()) -> None:
+    """With `only`, just the notebooks of those numbers and their figures are rewritten."""
     for country in real_data.PINS:
         source = real_data.locate(country, root)
         if source is None or not source.pinned:
@@ -21,24 +23,38 @@ def refresh(root: Path) -> None:
                 f"Committed outputs show the real data, and the pinned {country} files are absent. Run `make data`."
             )
     build = root / "build"
-    for figure in build.glob("figures/*.png"):
+    notebooks = [path for path in contents.notebooks(root) if not only or path.name.partition("_")[0] in only]
+    names = [contents.name_of(path) for path in contents.notebooks(root)]
+
+    def figures(folder: Path) -> list[Path]:
+        # A figure belongs to the longest name that begins its own: "deras_form" and not "deras".
+        owners = {
+            path: max(filter(path.name.startswith, names), key=len, default="") for path in folder.glob("figures/*")
+        }
+        return [path for path, owner in owners.items() if not only or owner in map(contents.name_of, notebooks)]
+
+    for figure in figures(build):
         figure.unlink()
-    if not reproduce(root):
+    if not reproduce(root, only=only):
         sys.exit("The run failed, so nothing committed was rewritten.")
 
-    for notebook in contents.notebooks(root):
-        write_whole(notebook, nbformat.writes(tidy(nbformat.read(build / notebook.name, 4))) + "\n")
-    for figure in root.glob("figures/*.png"):
-        if not (build / "figures" / figure.name).exists():
-            figure.unlink()
-    for figure in build.glob("figures/*.png"):
-        write_whole(root / "figures" / figure.name, figure.read_bytes())
-    write_whole(root / "docs" / "ledger.csv", (build / "ledger.csv").read_bytes())
-    readme = root / "README.md"
     ledger = scorecard.read_ledger(build / "ledger.csv")
-    write_whole(readme, with_scorecard(readme.read_text(encoding="utf-8"), root, ledger))
-    print("Rewrote notebooks/, figures/, docs/ledger.csv and the README's scorecard.")
+    card = scorecard.summary(root, ledger)
+    for path in notebooks:
+        notebook = tidy(nbformat.read(build / path.name, 4))
+        if (name := contents.name_of(path)) in card.index:
+            notebook.cells[0].source = with_verdict(notebook.cells[0].source, card.loc[name])
+        write_whole(path, nbformat.writes(notebook) + "\n")
+    for figure in figures(root):
+        figure.unlink()
+    for figure in figures(build):
+        write_whole(root / "figures" / figure.name, figure.read_bytes())
+    if not only:
+        write_whole(root / "docs" / "ledger.csv", (build / "ledger.csv").read_bytes())
+        for page in PAGES:
+            write_whole(root / page, filled(root, page, ledger))
+    print(f"Rewrote {', '.join(only) or 'notebooks/, figures/, docs/ledger.csv, and the scorecard in the docs'}.")
 
 
 if __name__ == "__main__":
-    refresh(ROOT)
+    refresh(ROOT, sys.argv[1:])

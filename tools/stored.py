@@ -2,25 +2,34 @@
 
 from nbformat import NotebookNode, from_dict
 
+from mortlib.notebook.checks import AUDIT, CHECK
+
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-# JupyterLab shows the first line of a folded cell, so a solution's must give nothing away.
-FOLDED = {"markdown": "<!-- Solution -->\n\n", "code": "# Solution\n"}
+# JupyterLab shows the first line of a folded cell, and the kernel knows a check or an audit cell by it.
+FIRST_LINES = {"check": CHECK, "audit": AUDIT, "self-check": "# Run this cell to check your answer"}
+# A solution is text, so that it never runs. The fold is HTML, which stays shut under Run All.
+FOLD = '<details class="solution"><summary>Worked solution</summary>\n\n', "\n\n</details>"
 
 
 def tidy(notebook: NotebookNode) -> NotebookNode:
-    """Drop, in place, all that varies from run to run or machine to machine: timings, versions, paths and ids."""
+    """In place: fold cells as their tags say, and drop all that varies between runs (timings, versions, paths, ids)."""
     notebook.metadata = from_dict(
         {"kernelspec": KERNEL, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
     )
     for place, cell in enumerate(notebook.cells):
         cell.id = f"cell-{place}"
-        tags = cell.metadata.get("tags")
+        tags = cell.metadata.get("tags", [])
         cell.metadata = from_dict({"tags": tags} if tags else {})
-        if tags and "solution" in tags:
-            cell.source = FOLDED[cell.cell_type] + cell.source.removeprefix(FOLDED[cell.cell_type])
-            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
         if cell.cell_type == "code":
             cell.outputs = _joined_streams(cell.outputs)
+            for line in (FIRST_LINES[tag] + "\n" for tag in tags if tag in FIRST_LINES):
+                cell.source = line + cell.source.removeprefix(line)
+            if {"check", "self-check"} & set(tags):
+                cell.metadata["jupyter"] = {"source_hidden": True}
+        elif "solution" in tags:
+            cell.source = FOLD[0] + cell.source.removeprefix(FOLD[0]).removesuffix(FOLD[1]) + FOLD[1]
+        elif "audit" in tags and cell.source.startswith("## "):
+            cell.metadata["jp-MarkdownHeadingCollapsed"] = True
     return notebook
 
 

@@ -1,14 +1,28 @@
 """The notebooks of a copy of the compendium, found by their names."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 SCORECARD = "scorecard"
+FAILED_CHECK = "failed_check"  # in the metadata of the notice that a failed check shows
+OUTDATED = "MORTLIB_OUTDATED"  # set in the kernel of an edited notebook from an earlier release
 
 
 def name_of(notebook: Path) -> str:
     """A notebook's name without its number. For a paper's notebook, this is the ledger's `paper`."""
     return re.sub(r"^\d+_", "", notebook.stem)
+
+
+def is_last(notebook: Path) -> bool:
+    """Whether this is the scorecard, which reads what the others wrote."""
+    return name_of(notebook) == SCORECARD
+
+
+def failed_checks(outputs: Iterable[dict[str, Any]]) -> list[str]:
+    """What the failed checks among a cell's outputs say."""
+    return [output["data"]["text/plain"] for output in outputs if output.get("metadata", {}).get(FAILED_CHECK)]
 
 
 def notebooks(root: Path) -> list[Path]:

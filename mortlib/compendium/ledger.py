@@ -1,14 +1,21 @@
 """The ledger: a verdict for each thing that a paper prints or claims."""
 
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, fields, replace
 
 import pandas as pd
 
 from mortlib.compendium import printed
-from mortlib.compendium.published import CLAIMS, Paper, cell_name
+from mortlib.compendium.published import CAUSES, CLAIMS, KINDS, Difference, Paper, cell_name
 from mortlib.errors import DataError
 
 VERDICTS = ("match", "explained", "open", "unchecked", "differs")
+# Why a row has no verdict in this run, though it would have in a standard one.
+NO_DATA = "Needs the pinned real data."
+NOT_JUDGED = "Its notebook has been changed, or is from an earlier release."
+NOT_RUN = "Its notebook has recorded no verdict. Run `make`, or `mortlib reproduce`."
+
+Key = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,7 @@ class Row:
     computed: str
     verdict: str
     reason: str
+    kind: str
 
 
 COLUMNS = [field.name for field in fields(Row)]
@@ -28,26 +36,37 @@ COLUMNS = [field.name for field in fields(Row)]
 class Ledger:
     """One paper's rows. Each starts as `differs`, so a cell that a notebook forgets fails the run.
 
-    Where the real data is absent, each starts as `unchecked` instead.
+    Where the real data is absent, or an exception says that a row cannot be tested, it starts as `unchecked`.
     """
 
     def __init__(self, paper: Paper, *, data_absent: bool = False) -> None:
         self.paper = paper
-        verdict, reason = (
-            ("unchecked", "Needs the real data.") if data_absent else ("differs", "The notebook never computes it.")
-        )
-        self.rows = {key: Row(paper.name, *key, text, "", verdict, reason) for key, text in paper.cells().items()}
+        self.rows = {
+            key: Row(paper.name, *key, text, "", "differs", "The notebook never computes it.", paper.kind(*key))
+            for key, text in paper.cells().items()
+        }
+        self.withhold(self.rows if data_absent else [], NO_DATA)
+        for key, known in paper.exceptions.items():
+            if known.verdict == "unchecked":
+                self.withhold([key], _reason(known))
 
-    def compare(self, table: str, computed: pd.DataFrame) -> None:
-        """Judge each printed cell for which `computed` has a value under the same row and column labels."""
+    def compare(self, table: str, computed: pd.DataFrame, statistic: float | None = None) -> list[Key]:
+        """Judge each printed cell for which `computed` has a value under the same labels, and return their keys.
+
+        With a `statistic`, the table is random: no cell is a match, and the statistic must keep to the bound.
+        """
         if table not in self.paper.tables:
             raise DataError(f"There is no data/published/{self.paper.name}/{table}.csv.")
+        judged = []
         for column, values in computed.items():
             for row, value in values.dropna().items():
                 key = (table, cell_name(row, column))
                 if key in self.rows:
                     text = self.rows[key].printed
-                    self._judge(key, printed.agrees(text, value), value, printed.like(text, value), "")
+                    same = statistic is None and printed.agrees(text, value)
+                    self._judge(key, same, value if statistic is None else statistic, printed.like(text, value), "")
+                    judged.append(key)
+        return judged
 
     def claim(self, name: str, holds: bool, value: object) -> None:
         """Judge a claim by its stated test. `value` is the figure that the test turned on."""
@@ -56,25 +75,36 @@ class Ledger:
         outcome = f"{'holds' if holds else 'fails'}: {value}"
         self._judge((CLAIMS, name), holds, value, outcome, f"Test: {self.paper.claims[name].test}")
 
-    def _judge(self, key: tuple[str, str], same: bool, value: object, shown: str, test: str) -> None:
-        text, known = self.rows[key].printed, self.paper.exceptions.get(key)
-        if same:
+    def _judge(self, key: Key, same: bool, value: object, shown: str, test: str) -> None:
+        known = self.paper.exceptions.get(key)
+        if known and known.verdict == "unchecked":
+            verdict, reason = "unchecked", _reason(known)
+        elif same:
             verdict, reason = "match", ""
         elif known is None:
             verdict, reason = "differs", "No exception is recorded for it."
-        elif printed.within(known.bound, text, value):
-            verdict, reason = known.verdict, f"{known.reason} [bound {known.bound}]"
+        elif printed.within(known.bound, self.rows[key].printed, value):
+            verdict, reason = known.verdict, f"{_reason(known)} [bound {known.bound}]"
         else:
             verdict, reason = "differs", f"It has left its recorded bound, {known.bound}."
-        self.rows[key] = Row(self.paper.name, *key, text, shown, verdict, f"{test} {reason}".strip())
+        self.rows[key] = replace(self.rows[key], computed=shown, verdict=verdict, reason=f"{test} {reason}".strip())
+
+    def withhold(self, keys: Iterable[Key], reason: str) -> None:
+        """Leave these rows with no verdict."""
+        for key in keys:
+            self.rows[key] = replace(self.rows[key], verdict="unchecked", reason=reason)
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame([astuple(row) for row in self.rows.values()], columns=COLUMNS)
 
 
-def totals(ledger: pd.DataFrame) -> pd.DataFrame:
-    """Paper × verdict counts, with each paper's number of rows first."""
-    counts = pd.crosstab(ledger["paper"], ledger["verdict"])
-    counts = counts.reindex(index=ledger["paper"].unique(), columns=list(VERDICTS), fill_value=0)
+def _reason(known: Difference) -> str:
+    return f"{CAUSES[known.cause]}. {known.reason}" if known.cause else known.reason
+
+
+def tally(ledger: pd.DataFrame, by: str) -> pd.DataFrame:
+    """The number of rows, and of each verdict, for each "paper" or each "kind"."""
+    labels = [kind for kind in KINDS if kind in ledger[by].values] if by == "kind" else ledger[by].unique()
+    counts = pd.crosstab(ledger[by], ledger["verdict"]).reindex(index=labels, columns=list(VERDICTS), fill_value=0)
     counts.insert(0, "rows", counts.sum(axis="columns"))
     return counts.rename_axis(columns=None)

@@ -1,15 +1,31 @@
 """What a paper prints and claims, as recorded in `data/published/<paper>/`."""
 
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from mortlib import options
 from mortlib.errors import DataError
 from mortlib.files.opening import open_grid
 
 CLAIMS = "claims"  # the ledger's table name for what a paper says only in words or a figure
+KINDS = ("result", "claim", "step", "input")
+#: Why a row differs, and what that is called, gravest first. A paper need not give causes.
+CAUSES = {
+    "error": "Error in the paper",
+    "wording": "Slip of wording",
+    "scan": "Fault of our copy",
+    "method": "Step that the paper does not describe",
+    "chance": "Random result",
+    "rounding": "Rounding",
+    "undetermined": "Cannot be determined",
+    "": "Other difference",
+}
 
 
 @dataclass(frozen=True)
@@ -26,6 +42,7 @@ class Difference:
     reason: str
     shown_in: str
     bound: str
+    cause: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,6 +52,14 @@ class Paper:
     tables: dict[str, pd.DataFrame]
     claims: dict[str, Claim]
     exceptions: dict[tuple[str, str], Difference]
+    kinds: dict[str, str]
+    why: str
+    titles: dict[str, str]  # each table's title in words
+
+    def kind(self, table: str, cell: str) -> str:
+        """The kind given by the last of `kinds` that names this table, or fits "table: cell"."""
+        fits = (kind for key, kind in self.kinds.items() if key == table or _fits(f"{table}: {cell}", key))
+        return ["claim" if table == CLAIMS else "result", *fits][-1]
 
     def cells(self) -> dict[tuple[str, str], str]:
         """Everything that needs a verdict: (table, cell) → what is printed."""
@@ -61,21 +86,37 @@ def read_paper(folder: Path) -> Paper:
     try:
         listed = tomllib.loads(notes.read_text(encoding="utf-8-sig")) if notes.exists() else {}
         claims = {name: Claim(**claim) for name, claim in listed.get(CLAIMS, {}).items()}
-        exceptions = {
-            (group["table"], cell): Difference(group["verdict"], group["reason"], group["shown_in"], str(bound))
-            for group in listed.get("exceptions", [])
-            for cell, bound in group["bounds"].items()
+        kinds = {
+            key: options.one_of(f"The kind of {key}", kind, *KINDS) for key, kind in listed.get("kinds", {}).items()
         }
-    except (tomllib.TOMLDecodeError, KeyError, TypeError) as error:
+        title, why, titles = listed.get("title", folder.name), listed.get("why", ""), listed.get("titles", {})
+        paper = Paper(folder.name, title, tables, claims, {}, kinds, why, titles)
+        cells = paper.cells()
+        for group in listed.get("exceptions", []):
+            _add_exceptions(paper, group, cells)
+        for key in kinds:
+            if not any(key == table or _fits(f"{table}: {cell}", key) for table, cell in cells):
+                raise DataError(f"{key!r} has a kind, but is not a printed table or cell.")
+    except (tomllib.TOMLDecodeError, AttributeError, KeyError, TypeError, DataError) as error:
         raise DataError(f"{folder.name}/paper.toml has a missing or malformed entry: {error}") from None
-    paper = Paper(folder.name, listed.get("title", folder.name), tables, claims, exceptions)
-    cells = paper.cells()
-    for key, difference in exceptions.items():
-        if key not in cells:
-            raise DataError(f"{folder.name}/paper.toml lists an exception for {key}, which is not a printed cell.")
-        if difference.verdict not in ("explained", "open"):
-            raise DataError(f"{folder.name}/paper.toml: the verdict for {key} must be 'explained' or 'open'.")
     return paper
+
+
+def _add_exceptions(paper: Paper, group: dict[str, Any], cells: Iterable[tuple[str, str]]) -> None:
+    if group["verdict"] not in ("explained", "open", "unchecked"):
+        raise DataError("A verdict must be 'explained' or 'open', or 'unchecked' for what cannot be tested.")
+    cause = options.one_of("A cause", group.get("cause", ""), *CAUSES)
+    for pattern, bound in group["bounds"].items():
+        keys = [(table, cell) for table, cell in cells if table == group["table"] and _fits(cell, pattern)]
+        if not keys:
+            raise DataError(f"There is an exception for {group['table'], pattern}, which is not a printed cell.")
+        difference = Difference(group["verdict"], group["reason"], group["shown_in"], str(bound), cause)
+        paper.exceptions.update(dict.fromkeys(keys, difference))
+
+
+def _fits(name: str, pattern: str) -> bool:
+    """Whether `name` is `pattern`, in which a * stands for any text."""
+    return name == pattern or ("*" in pattern and fnmatchcase(name, pattern.replace("[", "[[]")))
 
 
 def _read_table(path: Path) -> pd.DataFrame:

@@ -1,55 +1,107 @@
-"""`mortlib reproduce`: run every notebook, write the ledger, print the scorecard."""
+"""`mortlib reproduce`: run the notebooks, write the ledger, print the scorecard."""
 
 import os
 import sys
+import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
-from joblib import cpu_count
 
-from mortlib.compendium import contents, places, real_data, scorecard
-from mortlib.compendium.install import install
-from mortlib.compendium.runner import run_all
+from mortlib.compendium import contents, install, places, real_data, scorecard
+from mortlib.compendium.freshness import Stamps
+from mortlib.compendium.ledger import NOT_RUN
+from mortlib.errors import DataError
 from mortlib.files.atomic import write_whole
 
 _ROWS_SHOWN = 10
 
 
-def reproduce(root: Path, jobs: int | None = None) -> bool:
-    """Run the compendium in `root` into its `build/`. Return whether every notebook ran and no cell differs."""
+def reproduce(root: Path, jobs: int | None = None, *, changed: bool = False, only: Sequence[str] = ()) -> bool:
+    """Run the compendium in `root` into its `build/`. Return whether every notebook ran and no cell differs.
+
+    With `changed`, notebooks whose inputs are as at their last good run are not run. `only` gives numbers to run.
+    """
     output = root / "build"
     if chosen := os.environ.get("MORTLIB_DATA"):
         os.environ["MORTLIB_DATA"] = str(Path(chosen).expanduser().resolve())  # the kernels work in another folder
-    for name in install(places.shipped(), root):
-        print(f"Keeping your own {name}. Delete it to get the shipped one.")
-    for stale in (*output.glob("ledger/*.csv"), *output.glob("ledger.csv")):
-        stale.unlink()
+    outdated = _install(root)
+    notebooks, stamps = contents.notebooks(root), Stamps(root.resolve(), output.resolve())
+    stale = [notebook for notebook in notebooks if not (changed or only) or not stamps.fresh(notebook)]
+    wanted = (
+        _numbered(notebooks, only) if only else [n for n in notebooks if n in stale or (stale and contents.is_last(n))]
+    )
+    (output / "ledger.csv").unlink(missing_ok=True)
+    for notebook in (*stale, *wanted):
+        stamps.forget(notebook)
+    for rows in output.glob("ledger/*.csv"):
+        if rows.stem not in map(contents.name_of, notebooks):
+            rows.unlink()
 
-    runs = run_all(contents.notebooks(root), output, jobs or min(cpu_count(), 4))
+    failures = _run(wanted, output, jobs, outdated, stamps) if wanted else []
     ledger = scorecard.collect(root, output)
+    if only:
+        unasked = (ledger["reason"] == NOT_RUN) & ~ledger["paper"].isin(map(contents.name_of, wanted))
+        ledger.loc[unasked, "verdict"] = "unchecked"
     write_whole(output / "ledger.csv", ledger.to_csv(index=False, lineterminator="\n"))
 
-    print(f"\n{scorecard.scorecard(ledger).rename_axis(None).to_string()}\n")
-    for note in _data_notes(root):
-        print(note)
+    if changed and len(wanted) < len(notebooks):
+        print(f"Unchanged since their last good run, and not run again: {len(notebooks) - len(wanted)} notebooks.")
+    print(_card(root, ledger), *_data_notes(root), sep="\n")
     print(f"The executed notebooks, their figures and ledger.csv are in {output}.", flush=True)
-    problems = _differences(ledger) + [f"{run.notebook} failed: {run.failure}" for run in runs if run.failure]
+    problems = _differences(ledger) + failures
     for problem in problems:
         print(problem, file=sys.stderr)
     return not problems
 
 
+def _install(root: Path) -> set[str]:
+    """Bring the folder up to date. Return the names of the notebooks that an edit holds back at an earlier release."""
+    kept, old = install.install(places.shipped(), root), install.outdated(places.shipped(), root)
+    for name in kept:
+        earlier = " It is from an earlier release, so it runs but gives no full verdict." if name in old else ""
+        print(f"Keeping your own {name}.{earlier} Move it out of its folder to get the shipped one.")
+    return {contents.name_of(path) if path.suffix == ".ipynb" else path.parent.name for path in map(Path, old)}
+
+
+def _numbered(notebooks: list[Path], numbers: Sequence[str]) -> list[Path]:
+    known = [notebook.name.partition("_")[0] for notebook in notebooks]
+    if unknown := [number for number in numbers if number not in known]:
+        raise DataError(f"There is no notebook numbered {unknown[0]}. Choose from {', '.join(known)}.")
+    return [notebook for notebook, number in zip(notebooks, known, strict=True) if number in numbers]
+
+
+def _run(notebooks: list[Path], output: Path, jobs: int | None, outdated: set[str], stamps: Stamps) -> list[str]:
+    from mortlib.compendium.runner import run_all  # papermill is slow to import, and often there is nothing to run
+
+    runs = run_all(notebooks, output, jobs, outdated)
+    for run in runs:
+        if not run.failure:
+            stamps.record(Path(run.notebook), run.reads, run.started)
+    return [f"{run.notebook} failed: {run.failure}" for run in runs if run.failure]
+
+
+def _card(root: Path, ledger: pd.DataFrame) -> str:
+    card = scorecard.summary(root, ledger).set_index("authors").rename_axis(None)
+    lines = [
+        f"{name}: {line['results']} results match; {line['outcome']}. {line['why']}" for name, line in card.iterrows()
+    ]
+    wrapped = "\n".join(textwrap.fill(line, 100, subsequent_indent="    ") for line in lines)
+    return f"\n{wrapped}\n\nRows that match:\n{card.drop(columns=['outcome', 'why']).to_string()}\n"
+
+
 def _data_notes(root: Path) -> list[str]:
-    notes = []
-    for country in real_data.PINS:
-        source = real_data.locate(country, root)
-        if source is None:
-            command = "make data" if (root / "Makefile").exists() else f"mortlib data {root}"
-            notes.append(
-                f"SIMULATED DATA stood in for {country.title()}, and earns no verdict. Get the real files: {command}"
-            )
-        elif not source.pinned:
-            notes.append(f"The files for {country.title()} are not the pinned release. The notebooks name yours.")
+    sources = {country: real_data.locate(country, root) for country in real_data.PINS}
+    notes = [
+        f"The files for {country} are not the pinned release, and earn no verdict."
+        for country, source in sources.items()
+        if source and not source.pinned
+    ]
+    if absent := [country for country, source in sources.items() if source is None]:
+        command = "make data" if (root / "Makefile").exists() else f"mortlib data {root}"
+        stood_in = [country.title() for country in absent if country in ("sweden", "czechia")]
+        notes += [f"SIMULATED DATA stood in for {country}, and earns no verdict." for country in stood_in]
+        notes.append(f"Get the real files ({', '.join(absent)}): {command}")
     return notes
 
 

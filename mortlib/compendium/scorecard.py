@@ -3,16 +3,18 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from mortlib.compendium import contents
-from mortlib.compendium.ledger import Ledger, totals
-from mortlib.compendium.published import CLAIMS, read_paper
+from mortlib.compendium.ledger import NO_DATA, NOT_JUDGED, NOT_RUN, Ledger, tally
+from mortlib.compendium.published import CAUSES, CLAIMS, KINDS, read_paper
 
 
 def read_ledger(path: Path) -> pd.DataFrame:
     """Read a ledger with every value as text, since printed digits are the tolerance."""
-    return pd.read_csv(path, dtype=str, keep_default_na=False)
+    ledger = pd.read_csv(path, dtype=str, keep_default_na=False)
+    return ledger if "kind" in ledger else ledger.assign(kind=np.where(ledger["table"] == CLAIMS, "claim", "result"))
 
 
 def collect(root: Path, output: Path) -> pd.DataFrame:
@@ -24,8 +26,36 @@ def collect(root: Path, output: Path) -> pd.DataFrame:
             parts.append(read_ledger(saved))
         else:
             rows = Ledger(read_paper(root / "data" / "published" / name)).frame()
-            parts.append(rows.assign(reason="Its notebook has recorded no verdict. Run it, or `make`."))
+            parts.append(rows.assign(verdict="differs", reason=NOT_RUN))
     return pd.concat(parts, ignore_index=True)
+
+
+def outcome(rows: pd.DataFrame, why: str = "") -> tuple[str, str]:
+    """One paper's outcome, and the reason: `why`, unless this run gives no verdict. Only results and claims count."""
+    for reason in (NOT_RUN, NOT_JUDGED, NO_DATA):
+        if reason in rows["reason"].values and (reason == NOT_RUN or "differs" not in rows["verdict"].values):
+            return "no verdict", reason
+    if differing := sum(rows["verdict"] == "differs"):
+        return "FAILED", f"Rows that differ for no recorded reason: {differing}."
+    main = rows[rows["kind"].isin(["result", "claim"])]
+    unsettled = main["verdict"].isin(["open", "unchecked"]) | main["reason"].str.contains(
+        f"{CAUSES['method']}.", regex=False
+    )
+    if "match" not in main["verdict"].values:
+        return "not reproduced", why
+    return "reproduced in part" if unsettled.any() else "reproduced", why
+
+
+def summary(root: Path, ledger: pd.DataFrame) -> pd.DataFrame:
+    """By paper: its authors, outcome and why, and for each kind of row, how many match out of how many."""
+    lines = {}
+    for name, rows in ledger.groupby("paper", sort=False):
+        paper = read_paper(root / "data" / "published" / str(name))
+        counts = tally(rows, "kind").reindex(KINDS, fill_value=0)
+        matched = {f"{kind}s": f"{count['match']} of {count['rows']}" for kind, count in counts.iterrows()}
+        verdict, why = outcome(rows, paper.why)
+        lines[name] = {"authors": paper.title.partition(":")[0], "outcome": verdict, "why": why, **matched}
+    return pd.DataFrame(lines).T
 
 
 def failing_claims(ledger: pd.DataFrame) -> pd.DataFrame:
@@ -34,37 +64,26 @@ def failing_claims(ledger: pd.DataFrame) -> pd.DataFrame:
 
 
 def scorecard(ledger: pd.DataFrame) -> pd.DataFrame:
-    """Each paper's counts and outcome, and their total."""
-    card = totals(ledger)
-    failing = failing_claims(ledger)["paper"].value_counts()
-    outcomes = [_outcome(counts, failing.get(paper, 0)) for paper, counts in card.iterrows()]
+    """Each paper's counts of verdicts, over rows of every kind, with its outcome; and their total."""
+    card = tally(ledger, "paper")
     card.loc["total"] = card.sum()
-    return card.assign(outcome=[*outcomes, ""])
-
-
-def _outcome(counts: pd.Series, failing: int) -> str:
-    if counts["differs"]:
-        return "FAILED"
-    if counts["unchecked"]:
-        return "no verdict without the real data"
-    if failing:
-        return f"reproduced, but {failing} claim fails" if failing == 1 else f"reproduced, but {failing} claims fail"
-    return "reproduced"
+    return card.assign(outcome=[*(outcome(rows)[0] for _, rows in ledger.groupby("paper", sort=False)), ""])
 
 
 def exceptions(root: Path, ledger: pd.DataFrame) -> list[tuple[pd.Series, pd.DataFrame]]:
-    """The `explained` and `open` rows, grouped by their reason.
+    """The rows that an exception covers, grouped by their reason.
 
-    Each group is its heading (paper, table, verdict, reason, shown_in) and its cells (printed, computed, bound).
+    Each group is its heading (paper, table, verdict, reason, shown_in, cause) and its cells (printed, computed, bound).
     """
     groups = []
-    for name, rows in ledger[ledger["verdict"].isin(["explained", "open"])].groupby("paper", sort=False):
+    covered = ~ledger["verdict"].isin(["match", "differs"]) & ~ledger["reason"].isin([NO_DATA, NOT_JUDGED, NOT_RUN])
+    for name, rows in ledger[covered].groupby("paper", sort=False):
         known = read_paper(root / "data" / "published" / str(name)).exceptions
         found = [known[key] for key in zip(rows["table"], rows["cell"], strict=True)]
         cells = rows.assign(bound=[one.bound for one in found]).set_index("cell")
-        kinds = [replace(one, bound="") for one in found]
-        for kind in dict.fromkeys(kinds):
-            for table, part in cells[[one == kind for one in kinds]].groupby("table", sort=False):
-                heading = pd.Series({"paper": name, "table": table, **vars(kind)}).drop("bound")
+        reasons = [replace(one, bound="") for one in found]
+        for reason in dict.fromkeys(reasons):
+            for table, part in cells[[one == reason for one in reasons]].groupby("table", sort=False):
+                heading = pd.Series({"paper": name, "table": table, **vars(reason)}).drop("bound")
                 groups.append((heading, part[["printed", "computed", "bound"]]))
     return groups

@@ -3,6 +3,17 @@
 from mortlib.notebook.display import is_live, notice, show
 from mortlib.notebook.exercises import check, fingerprint
 from mortlib.notebook.lesson import Lesson
-from mortlib.notebook.own_data import notices, save_results, user_path
+from mortlib.notebook.own_data import notices, pairs, save_results, user_path
 
-__all__ = ["Lesson", "check", "fingerprint", "is_live", "notice", "notices", "save_results", "show", "user_path"]
+__all__ = [
+    "Lesson",
+    "check",
+    "fingerprint",
+    "is_live",
+    "notice",
+    "notices",
+    "pairs",
+    "save_results",
+    "show",
+    "user_path",
+]

@@ -1,6 +1,7 @@
 """One notebook's bookkeeping."""
 
 import base64
+import os
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -12,10 +13,12 @@ from matplotlib.figure import Figure
 
 from mortlib import plots
 from mortlib.compendium import places, printed, real_data
-from mortlib.compendium.ledger import Ledger, totals
+from mortlib.compendium.ledger import NO_DATA, NOT_JUDGED, Ledger, tally
 from mortlib.compendium.published import CLAIMS, read_paper
 from mortlib.files.atomic import write_whole
-from mortlib.notebook.display import is_live, notice, show, show_claim, show_comparison
+from mortlib.notebook import checks
+from mortlib.notebook.comparisons import show_claim, show_comparison
+from mortlib.notebook.display import is_live, notice, show
 
 
 class Lesson:
@@ -23,63 +26,87 @@ class Lesson:
 
     Args:
         name: The notebook's name without its number.
-        data: The real data that it needs, "sweden" or "czechia". If that is absent, the stand-in is announced.
+        data: The real data that it needs, such as "sweden". If that is absent, the stand-in is announced. Of several
+            names, the first is needed, and the notebook does without the others if it must.
         standard: Whether the parameters are those that the prose describes. If not, quoted numbers go unchecked
-            and no verdict is recorded.
+            and printed values are shown with no verdict.
 
     >>> Lesson("example").quote(2 / 3, "0.67")
     """
 
-    def __init__(self, name: str, *, data: str | None = None, standard: bool = True) -> None:
+    def __init__(self, name: str, *, data: str | Sequence[str] | None = None, standard: bool = True) -> None:
         self.name = name
         self._standard = standard
-        source = real_data.locate(data) if data else None
-        self.simulated = data is not None and source is None
+        wanted = [data] if isinstance(data, str) else data or []
+        sources = [real_data.locate(country) for country in wanted]
+        self.simulated = bool(sources) and sources[0] is None
+        self._pinned = all(source and source.pinned for source in sources)
         #: Whether this is the run that the prose describes, with the standard parameters and on the pinned files.
-        self.as_written = standard and not self.simulated and (source is None or source.pinned)
+        self.as_written = standard and self._pinned and not checks.outdated()
+        self._guard = checks.guard(self.as_written)
         if self.simulated:
             notice(
                 "SIMULATED DATA. The real files were not found, so this run uses a seeded stand-in, which earns no "
-                "verdict. Numbers in the text describe the real data. Get it with `make data` (or `mortlib data`)."
+                "verdict. Numbers in the text describe the real data. Get it with `mortlib data` (or `make data`)."
             )
-        elif source and not source.pinned:
-            notice("These files are another release than the one that the text describes. Numbers may differ.")
+        elif absent := [country for country, source in zip(wanted, sources, strict=True) if source is None]:
+            notice(f"This run leaves out {' and '.join(absent)}, which the text includes. Get them: `mortlib data`.")
+        elif not self._pinned:
+            notice("These files are another release than the text describes. Numbers may differ, and get no verdict.")
         if not standard:
             notice("The parameters have been changed. The text describes the standard run, and no verdict is recorded.")
+        if checks.outdated():
+            notice("This notebook, or its data, comes from an earlier release. Results may since have been corrected.")
 
     @cached_property
     def _ledger(self) -> Ledger:
-        return Ledger(read_paper(places.data() / "published" / self.name), data_absent=self.simulated)
+        return Ledger(read_paper(places.data() / "published" / self.name), data_absent=not self._pinned)
 
     def file(self, name: str) -> Path:
         """The path of a file in `data/`, such as "examples/members.csv"."""
         return places.data() / name
 
-    def compare(self, table: str, computed: pd.DataFrame, *, needs_data: bool = True) -> None:
+    def compare(
+        self, table: str, computed: pd.DataFrame, *, needs_data: bool = True, statistic: float | None = None
+    ) -> None:
         """Judge a printed table, and show the rows and columns that `computed` has, printed beside computed.
 
-        On the stand-in nothing is judged, unless `needs_data=False` says that the values owe nothing to it.
+        On other data nothing is judged, unless `needs_data=False` says that the values owe nothing to it. A random
+        table is judged whole: give the `statistic` to which the bound of its exception applies.
         """
-        self._ledger.compare(table, computed.iloc[:0] if self.simulated and needs_data else computed)
+        keys = self._ledger.compare(table, computed.iloc[:0] if self.simulated and needs_data else computed, statistic)
+        self._settle(keys, needs_data)
         whole = self._ledger.paper.tables[table]
         part = whole.loc[whole.index.isin(computed.index.map(str)), whole.columns.isin(computed.columns.map(str))]
         show_comparison(self._ledger, table, part)
 
     def claim(self, name: str, holds: Any, value: object, *, needs_data: bool = True) -> None:
         """Judge a claim of the paper, and show the outcome. `value` is the tested figure, rounded for showing."""
+        if checks.outdated():
+            print(f"{name}: {value}. Not judged, since the claim's test may have changed.")
+            return
         if not (self.simulated and needs_data):
             self._ledger.claim(name, bool(holds), value)
+            self._settle([(CLAIMS, name)], needs_data)
         show_claim(self._ledger.rows[CLAIMS, name], self._ledger.paper.claims[name].test)
 
+    def _settle(self, keys: list[tuple[str, str]], needs_data: bool = False) -> None:
+        """Take back the verdicts that this run has not earned: a reader's edit is no evidence against a paper."""
+        differs = any(self._ledger.rows[key].verdict == "differs" for key in keys)
+        if needs_data and not self._pinned:
+            self._ledger.withhold(keys, NO_DATA)
+        elif not self._standard or (differs and (is_live() or checks.outdated())):
+            self._ledger.withhold(keys, NOT_JUDGED)
+
     def quote(self, value: object, text: str) -> None:
-        """Assert that a number in the prose is this value, rounded."""
+        """Check that a number in the prose is this value, rounded."""
         if self.as_written and not printed.agrees(text, value):
-            raise AssertionError(f"The text says {text}, but this run gives {value}.")
+            checks.fail(f"It says {text}, but this run gives {printed.like(text, value)}.")
 
     def expect(self, holds: Any, what: str) -> None:
-        """Assert a statement in the prose."""
+        """Check a statement in the prose."""
         if self.as_written and not holds:
-            raise AssertionError(f"The text says that {what}, but in this run it is not so.")
+            checks.fail(f"It says that {what}, but in this run it is not so.")
 
     def figure(self, figure: Figure, name: str, alt: str, *, simulated: bool = False) -> None:
         """Show a figure, and save it in the output's `figures/`. `alt` describes it for a reader who cannot see it."""
@@ -90,7 +117,7 @@ class Lesson:
             plots.mark_simulated(figure)
         image = plots.png(figure)
         content = {"image/png": base64.b64encode(image).decode(), "text/plain": f"Figure: {alt}"}
-        display(content, metadata={"image/png": {"alt": alt}}, raw=True)
+        display(content, metadata={"image/png": {"alt": alt, "width": round(110 * figure.get_figwidth())}}, raw=True)
         return image
 
     def slider(
@@ -116,10 +143,14 @@ class Lesson:
         display(ipywidgets.VBox([control, ipywidgets.interactive_output(redraw, {"value": control})]))
 
     def verdict(self) -> None:
-        """Show the paper's totals, and save its rows for the scorecard. Call it once, after every comparison."""
+        """Show the paper's totals. Call it once, after every comparison.
+
+        The rows are saved for the scorecard by `make`, and by any other run of the standard notebook with no one at it.
+        """
+        self._settle([key for key, row in self._ledger.rows.items() if row.verdict == "differs"])
         rows = self._ledger.frame()
-        if self._standard:
+        if not is_live() and ("MORTLIB_OUTPUT" in os.environ or (self._standard and not self._guard.failures)):
             write_whole(places.output() / "ledger" / f"{self.name}.csv", rows.to_csv(index=False, lineterminator="\n"))
-        show(totals(rows))
+        show(tally(rows, "kind"), caption="This run's rows" if self._standard else "This run gets no verdict")
         if len(failed := rows[rows["verdict"] == "differs"]):
             show(failed.set_index(["table", "cell"])[["printed", "computed", "reason"]], caption="Cells that differ")

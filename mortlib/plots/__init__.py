@@ -56,9 +56,9 @@ def mark_simulated(figure: Figure) -> None:
 
 
 def png(figure: Figure) -> bytes:
-    """The figure as a PNG of 256 colours, a third of the usual size."""
+    """The figure as a PNG, fine enough for print and dense screens. With 256 colours it is a third of the usual size."""
     full, small = io.BytesIO(), io.BytesIO()
-    figure.savefig(full, format="png", dpi=110)
+    figure.savefig(full, format="png", dpi=220)
     picture = Image.open(full).convert("RGB")
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "PNG", optimize=True)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "PNG")
     return small.getvalue()

@@ -1,7 +1,9 @@
 """How nbval checks the notebooks. Loaded for the whole checkout."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -9,26 +11,53 @@ from mortlib.compendium import contents, real_data
 
 ROOT = Path(__file__).parent
 _LEFT_OUT = pytest.StashKey[set[str]]()
+_OUTPUT = pytest.StashKey[str]()
 
 
 def _lacks_data(notebook: Path) -> bool:
     """Whether the notebook's committed outputs come from files that are not here."""
-    if contents.name_of(notebook) == contents.SCORECARD:
-        needed = list(real_data.PINS)
-    else:
-        needed = re.findall(r'Lesson\(.*?data=\\"(\w+)', notebook.read_text("utf-8"), re.DOTALL)
-    return not all((source := real_data.locate(country, ROOT)) and source.pinned for country in needed)
+    if contents.is_last(notebook):
+        papers = contents.papers(ROOT)
+        return any(_lacks_data(other) for other in contents.notebooks(ROOT) if contents.name_of(other) in papers)
+    given = " ".join(re.findall(r"Lesson\(.*?data=(\(.*?\)|\S+)", notebook.read_text("utf-8"), re.DOTALL))
+    sources = [real_data.locate(country, ROOT) for country in real_data.PINS if country in given]
+    return not all(source and source.pinned for source in sources)
+
+
+def _is_cell(item: pytest.Item) -> bool:
+    return item.path.suffix == ".ipynb"
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     """Run the scorecard last. Run a notebook that lacks its data, but do not compare its outputs."""
-    cells = [item for item in items if item.path.suffix == ".ipynb"]
-    left_out = {path for path in {cell.path for cell in cells} if _lacks_data(path)}
+    cells = list(filter(_is_cell, items))
+    left_out = set(filter(_lacks_data, {cell.path for cell in cells}))
     for cell in cells:
         if cell.path in left_out:
             cell.options["check"] = False
-    items.sort(key=lambda item: item.path.suffix == ".ipynb" and contents.name_of(item.path) == contents.SCORECARD)
+    items.sort(key=lambda item: _is_cell(item) and contents.is_last(item.path))
     config.stash[_LEFT_OUT] = {path.name for path in left_out}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item: pytest.Item) -> Iterator[None]:
+    """The kernels write to a new folder, so that the scorecard reads nothing from an earlier run."""
+    with pytest.MonkeyPatch.context() as patch:
+        if _is_cell(item):
+            if _OUTPUT not in item.config.stash:
+                folder = TemporaryDirectory()
+                item.config.add_cleanup(folder.cleanup)
+                item.config.stash[_OUTPUT] = folder.name
+            patch.setenv("MORTLIB_OUTPUT", item.config.stash[_OUTPUT])
+        return (yield)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Iterator[None]:
+    """A failed check fails its cell, even where the outputs are not compared."""
+    yield
+    if _is_cell(item) and (failed := contents.failed_checks(item.test_outputs or [])):
+        pytest.fail("\n".join(failed), pytrace=False)
 
 
 def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter, config: pytest.Config) -> None:

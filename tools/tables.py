@@ -14,7 +14,7 @@ PAGES = {"README.md": "notebooks/", "docs/errata.md": "../notebooks/", "docs/boo
 
 
 def filled(root: Path, page: str, ledger: pd.DataFrame) -> str:
-    """The page, with what belongs between `<!-- scorecard -->`, `<!-- counts -->` or `<!-- causes: … -->` and its end."""
+    """The page, with its `<!-- scorecard -->`, `<!-- counts -->` and `<!-- causes: … -->` sections written."""
 
     def fill(found: re.Match[str]) -> str:
         name, causes = found[2], [cause for cause in CAUSES if (cause or "other") in found[3].split()]

@@ -3,7 +3,10 @@
 import os
 from pathlib import Path
 
+from mortlib.compendium.install import MANIFEST
+
 _PACKAGE = Path(__file__).resolve().parents[1]
+_SIGNS = ("data/published", MANIFEST)
 
 
 def shipped() -> Path:
@@ -11,10 +14,11 @@ def shipped() -> Path:
     return _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parent
 
 
-def project() -> Path:
-    """The copy of the compendium that the working directory lies in, else the working directory."""
-    here = Path.cwd()
-    return next((folder for folder in (here, *here.parents) if (folder / "data" / "published").is_dir()), here)
+def project(start: Path | None = None) -> Path:
+    """The compendium or course folder that `start` lies in, else `start`: by default, the working directory."""
+    here = (start or Path()).resolve()
+    ours = (folder for folder in (here, *here.parents) if any((folder / sign).exists() for sign in _SIGNS))
+    return next(ours, here)
 
 
 def data() -> Path:

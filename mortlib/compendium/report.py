@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
@@ -18,7 +19,7 @@ def _text(value: object) -> str:
 
 
 def _table(frame: pd.DataFrame) -> str:
-    rows = [frame.columns, ["---"] * frame.shape[1], *frame.itertuples(index=False)]
+    rows: list[Any] = [frame.columns, ["---"] * frame.shape[1], *frame.itertuples(index=False)]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 

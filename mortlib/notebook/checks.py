@@ -36,7 +36,8 @@ class _Guard(ast.NodeTransformer):
         call = ast.parse(f"_mortlib_guard.watch({code!r})", mode="eval").body
         return ast.copy_location(ast.With([ast.withitem(call)], [statement]), statement)
 
-    visit_Assert = _watched
+    def visit_Assert(self, node: ast.Assert) -> ast.stmt:
+        return self._watched(node)
 
     @contextmanager
     def watch(self, code: str) -> Iterator[None]:

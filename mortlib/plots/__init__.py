@@ -56,7 +56,7 @@ def mark_simulated(figure: Figure) -> None:
 
 
 def png(figure: Figure) -> bytes:
-    """The figure as a PNG, fine enough for print and dense screens. With 256 colours it is a third of the usual size."""
+    """The figure as a PNG, fine enough for print and dense screens. 256 colours keep the file small."""
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=220)
     picture = Image.open(full).convert("RGB")

@@ -2,7 +2,8 @@
 
 Each side must give every probability at ages 20, 21, ..., 110 to within 1e-10, and each is tuned to only just do so.
 SciPy gets the best of its six methods, a search over both tolerances, and a right-hand side written by hand in scalar
-arithmetic. Our times include checking the input and building the DataFrame.
+arithmetic. Our times include checking the input and building the DataFrame. They leave out the second run that checks
+the step, except in the row that says so.
 """
 
 import math
@@ -77,7 +78,7 @@ def by_solve_ivp(slope: Callable, start: list[float], method: str, rtol: float, 
 
 def against_scipy(name: str, forces: dict, slope: Callable, start: list[float]) -> list[Result]:
     exact = truth(forces)
-    ours = partial(ml.state_probabilities, forces, "a", AGES, acceleration=2)
+    ours = partial(ml.state_probabilities, forces, "a", AGES, acceleration=2, check=False)
     (tuned,) = first_accurate((partial(ours, step=2.0**-k) for k in range(2, 8)), exact)
     (untuned,) = first_accurate([partial(ours, tolerance=ACCURACY)], exact)
 
@@ -96,11 +97,12 @@ def against_scipy(name: str, forces: dict, slope: Callable, start: list[float]) 
         (partial(odeint, slope, start, AGES, rtol=tol, atol=tol, tfirst=True) for tol in TOLERANCES), exact
     )
     # In bursts, so that each side is timed with its own code in the processor's cache.
-    bursts = [partial(repeat, job) for job in (best, compiled, tuned, untuned)]
-    scipy_time, odeint_time, tuned_time, untuned_time = best_times(*bursts, rounds=60)
+    bursts = [partial(repeat, job) for job in (best, compiled, tuned, untuned, partial(tuned, check=True))]
+    scipy_time, odeint_time, tuned_time, untuned_time, checked_time = best_times(*bursts, rounds=60)
     what, gain = f"{name} to 1e-10", scipy_time / tuned_time
     return [
         Result(f"{what}, against solve_ivp's best method ({best.args[2]})", f"{gain:.1f}x faster", "3x", gain >= 3),
+        Result(f"{what}, with our default check of the step", f"{scipy_time / checked_time:.1f}x"),
         Result(f"{what}, with only SciPy tuned and our step found by halving", f"{scipy_time / untuned_time:.1f}x"),
         Result(f"{what}, against odeint, whose loop is compiled", f"{odeint_time / tuned_time:.1f}x"),
     ]

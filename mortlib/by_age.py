@@ -16,6 +16,21 @@ def floats(values: ArrayLike) -> NDArray[np.float64]:
     return np.array(values, dtype=float)
 
 
+def ages_of(column: pd.Series, name: str) -> pd.Index:
+    """The single years of age that label a Series. Labels that may be a table's row numbers draw a warning."""
+    ages = column.index
+    if ages.name is None and (column.name is not None or isinstance(ages, pd.RangeIndex) and ages.start == 0):
+        warnings.warn(
+            f"The index of {name} has no name, so it may hold row numbers. It is taken as ages. Use "
+            'table.set_index("age") before you take the column, or .rename_axis("age") if these are the ages.',
+            DataWarning,
+            stacklevel=3,
+        )
+    if ages.empty or not pd.api.types.is_numeric_dtype(ages) or (np.diff(ages) != 1).any():
+        raise DataError(f"The ages of {name} must be numbers that rise one year at a time, with none left out.")
+    return ages
+
+
 def check_order(ages: ArrayLike, **columns: ArrayLike) -> None:
     """Refuse a Series whose labels show that its rows are not in the order of `ages` and the other columns."""
     named = {"the ages": ages, **columns}

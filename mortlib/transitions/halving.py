@@ -1,11 +1,12 @@
 """Halving the step: to estimate the error, or until a requested accuracy is reached."""
 
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
 from mortlib import limits
-from mortlib.errors import FitError
+from mortlib.errors import DataError, FitError
 from mortlib.transitions.forces import Floats, Model
 from mortlib.transitions.schemes import Method, StepTooLong
 
@@ -39,8 +40,21 @@ class Problem:
         """The error of the first step's table. Halving removes all but 1 / gain of it."""
         return np.abs(values - self.solve(1)) * (self.gain / (self.gain - 1))
 
-    def to_tolerance(self, tolerance: float, relative: bool) -> tuple[Floats, Floats, float]:
-        """The first table within `tolerance` of the one before, its estimated error, and its step.
+    def discrepancy(self, values: Floats, halvings: int) -> float:
+        """How far a table is from one with a quarter of its step: nearly all of its error, and about half at a jump.
+
+        The finer table is by scheme A. Scheme B never reads near the end of a step, so two of its tables can miss
+        the same jump and agree.
+        """
+        finer = replace(self.method, scheme="A")
+        try:
+            check = finer.solve(self.model, self.start, self.ages, self.strides * 4 * 2**halvings, 0)
+        except DataError:
+            return np.inf
+        return float(np.abs(values - check).max())
+
+    def to_tolerance(self, tolerance: float, relative: bool) -> tuple[Floats, Floats, int]:
+        """The first table within `tolerance` of the one before, its estimated error, and its halvings.
 
         The test is on the whole change, as in the paper, and not on the smaller estimated error. So it still holds
         where a jump in a force slows the convergence.
@@ -61,11 +75,11 @@ class Problem:
                 # Numbers too small for double precision to hold in full cannot be judged in proportion.
                 measure = change / np.maximum(np.abs(values), 1e-290) if relative else change
                 if (worst := measure.max()) <= tolerance:
-                    return values, change / (self.gain - 1), self.longest_step(halvings)
+                    return values, change / (self.gain - 1), halvings
                 age = self.ages[measure.max(axis=0).argmax()]
                 obstacle = (
                     f"The last change was {worst:.1e}, at age {age:g}. Loosen the tolerance or raise acceleration. "
-                    "If a force jumps, use scheme='B' and put the age of the jump in ages."
+                    "If a force jumps, put the age of the jump in ages."
                 )
             previous = values
         raise FitError(f"A tolerance of {tolerance:g} was not met in the limit of {limits.STEPS:,} steps. {obstacle}")

@@ -1,7 +1,8 @@
 """The probability of each state at each age, to a chosen step or a chosen accuracy."""
 
+import warnings
 from collections.abc import Hashable
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -9,11 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from mortlib import limits, options
-from mortlib.errors import DataError
+from mortlib.errors import DataError, DataWarning
 from mortlib.transitions.forces import Forces, Model
 from mortlib.transitions.halving import Problem
 from mortlib.transitions.schemes import SCHEMES, Method
 
+ACCURACY = 1e-4  # A table that may be further out than this draws a warning.
 LEAST_TOLERANCE = 1e-13  # Below this, rounding in double precision hides the error of the scheme.
 
 
@@ -30,6 +32,7 @@ def state_probabilities(
     tolerance: float | None = ...,
     relative: bool = ...,
     return_error: Literal[False] = ...,
+    check: bool = ...,
 ) -> pd.DataFrame: ...
 @overload
 def state_probabilities(
@@ -44,6 +47,7 @@ def state_probabilities(
     tolerance: float | None = ...,
     relative: bool = ...,
     return_error: Literal[True],
+    check: bool = ...,
 ) -> tuple[pd.DataFrame, pd.DataFrame]: ...
 def state_probabilities(
     forces: Forces,
@@ -57,18 +61,20 @@ def state_probabilities(
     tolerance: float | None = None,
     relative: bool = False,
     return_error: bool = False,
+    check: bool = True,
 ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
     """The probability of being in each state at each age, by Waters and Wilkie's method.
 
     Args:
-        forces: The yearly force of each transition, keyed by (from state, to state). Each is a number, or a
-            function that takes an array of ages. Transitions may go back and forth.
+        forces: The yearly force of each transition, keyed by (from state, to state). Transitions may go back and
+            forth. Each is a number, a function of one age or of an array of ages, a `LawFit`, or a Series by single
+            year of age, which is taken as constant within each year.
         start: The state at the first age.
-        ages: The ages to report, in rising order. They need not be whole or evenly spaced.
+        ages: The ages to report, in rising order. They need not be whole or evenly spaced. Include each age at which
+            a function jumps.
         step: The step h, in years. Where it does not divide the gap between two ages, it is shortened until it
             does. It must be less than 2 / mu, where mu is the total force out of any state.
         scheme: "A" takes the forces at both ends of a step, "B" at its middle, and "C" averages the two ends.
-            Use "B" for forces that jump, with each jump at one of `ages`.
         acceleration: 0 for none, with an error of order h². 1 combines steps h and 2h by the paper's formula (15),
             for order h⁴. 2 combines h, 2h and 4h by formula (16), for order h⁶.
         stepwise: Accelerate after each step, and not once at the end.
@@ -76,6 +82,8 @@ def state_probabilities(
             then halved too.
         relative: Take `tolerance` as a proportion of each probability.
         return_error: Also return the estimated size of each probability's error. It assumes smooth forces.
+        check: Run again with a quarter of the step, and warn if a probability may be out by more than 0.0001 and
+            more than any `tolerance`. This takes most of the time.
 
     Returns:
         A table, age × state, with the longest step h that was taken in `attrs["step"]`. With `return_error`, a
@@ -97,30 +105,50 @@ def state_probabilities(
     except (KeyError, TypeError):
         states = ", ".join(map(repr, model.states))
         raise DataError(f"start is {start!r}, which is not a state. Choose from {states}.") from None
-    _check_method(step, scheme, acceleration)
-    for name, switch in (("stepwise", stepwise), ("relative", relative), ("return_error", return_error)):
+    step = options.between("step", step, 0, np.inf, "1/8")
+    options.one_of("scheme", scheme, *SCHEMES)
+    if not (isinstance(acceleration, Integral) and acceleration in (0, 1, 2)):
+        raise DataError(f"acceleration is {acceleration!r}. Choose 0 (none), 1 (order 4) or 2 (order 6).")
+    for name, switch in {
+        "stepwise": stepwise,
+        "relative": relative,
+        "return_error": return_error,
+        "check": check,
+    }.items():
         options.flag(name, switch)
     if stepwise and not acceleration:
         raise DataError("stepwise=True says how to accelerate. Give acceleration=1 or 2 with it.")
     if relative and tolerance is None:
         raise DataError("relative=True says how to read a tolerance. Give a tolerance with it.")
-    if tolerance is not None and not (_is_number(tolerance) and LEAST_TOLERANCE <= tolerance < 1):
-        raise DataError(f"tolerance is {tolerance!r}. Give a number of at least {LEAST_TOLERANCE:g} and below 1.")
+    if tolerance is not None and options.between("tolerance", tolerance, 0, 1, "1e-8") < LEAST_TOLERANCE:
+        raise DataError(f"tolerance is {tolerance!r}. Rounding hides any error below {LEAST_TOLERANCE:g}.")
 
-    problem = Problem(model, Method(scheme, int(acceleration), stepwise), first, labels.astype(float), float(step))
+    stops = np.union1d(labels.astype(float), np.clip(model.jumps, labels[0], labels[-1]))
+    problem = Problem(model, Method(scheme, int(acceleration), stepwise), first, stops, step)
     if tolerance is not None:
-        values, error, taken = problem.to_tolerance(float(tolerance), relative)
+        values, error, halvings = problem.to_tolerance(float(tolerance), relative)
     else:
         problem.refuse_too_many_steps(halvings=int(return_error))
-        values, taken = problem.solve(0), problem.longest_step(0)
+        values, halvings = problem.solve(0), 0
         if return_error:
             error = problem.error_of(values)
+    taken = problem.longest_step(halvings)
+    if check and (gap := problem.discrepancy(values, halvings)) > max(ACCURACY / 2, tolerance or 0):
+        model.doubts.add(
+            f"A step of {taken:g} is too coarse: a quarter of it changes a probability by {gap:.1e}. Put each age at "
+            "which a force jumps in ages, and give tolerance=1e-6."
+        )
+    for doubt in model.doubts:
+        warnings.warn(doubt, DataWarning, stacklevel=2)
 
-    index, columns = pd.Index(labels, name="age"), pd.Index(model.states, name="state", tupleize_cols=False)
-    order = [model.number[state] for state in model.states]
-    table = pd.DataFrame(values[order].T, index, columns, copy=False)
+    def labelled(numbers: NDArray[Any]) -> pd.DataFrame:
+        asked = numbers[[model.number[state] for state in model.states]][:, stops.searchsorted(labels)]
+        states = pd.Index(model.states, name="state", tupleize_cols=False)
+        return pd.DataFrame(asked.T, pd.Index(labels, name="age"), states, copy=False)
+
+    table = labelled(values)
     table.attrs["step"] = taken
-    return (table, pd.DataFrame(error[order].T, index, columns, copy=False)) if return_error else table
+    return (table, labelled(error)) if return_error else table
 
 
 def _ages(ages: Any) -> NDArray[Any]:
@@ -139,15 +167,3 @@ def _ages(ages: Any) -> NDArray[Any]:
         at = bad.argmax()
         raise DataError(f"Age {values[at + 1]:g} follows age {values[at]:g}. Sort the ages, and give each once.")
     return values
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
-
-def _check_method(step: float, scheme: str, acceleration: int) -> None:
-    if not (_is_number(step) and 0 < step < np.inf):
-        raise DataError(f"step is {step!r}. Give a positive number of years, such as 1/8.")
-    options.one_of("scheme", scheme, *SCHEMES)
-    if not (isinstance(acceleration, Integral) and acceleration in (0, 1, 2)):
-        raise DataError(f"acceleration is {acceleration!r}. Choose 0 (none), 1 (order 4) or 2 (order 6).")

@@ -15,6 +15,7 @@ from mortlib.transitions.forces import Floats, Model
 SCHEMES = ("A", "B", "C")
 # The weights of the results for steps h, 2h and 4h: no acceleration, formula (15) and formula (16).
 WEIGHTS = (np.array([1.0]), np.array([4, -1]) / 3, np.array([64, -20, 1]) / 45)
+_INSIDE = 1e-12  # years: more than the rounding of an age, and too little to move a smooth force's result
 _BLOCK = 2**16  # matrix entries worked on at a time, which bounds the memory however many steps there are
 
 
@@ -65,15 +66,17 @@ class Method:
         runs = self.acceleration + 1
         matrices = np.empty((len(model.live), len(model.states), runs, (mesh.size - 1) >> self.acceleration))
         if self.scheme != "B":
-            at_mesh = self._generator(model, mesh, step)
+            # Each end is read from just inside its step, so that a force may jump where two steps meet.
+            inside = np.minimum(_INSIDE, np.diff(mesh) / 2)
+            both = self._generator(model, np.concatenate((mesh[:-1] + inside, mesh[1:] - inside)), step)
         for run in range(runs):
             ends = mesh[:: 2**run]
             half = (ends[1:] - ends[:-1]) / 2
             if self.scheme == "B":
                 before = after = half * self._generator(model, ends[:-1] + half, step)
             else:
-                at_ends = at_mesh[:, :, :: 2**run]
-                before, after = half * at_ends[:, :, :-1], half * at_ends[:, :, 1:]
+                before, after = both[..., : inside.size : 2**run], both[..., inside.size - 1 + 2**run :: 2**run]
+                before, after = half * before, half * after
             if self.scheme == "C":
                 before = after = (before + after) / 2
             steps = _step_matrices(before, after)

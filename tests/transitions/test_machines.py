@@ -32,7 +32,7 @@ def test_28_digits_against_mpmath():
 @pytest.mark.parametrize("machine", [PRECISE, Machine.decimal(14), Machine.hexadecimal()])
 def test_each_machine_agrees_with_the_library(paper_forces, machine):
     for scheme in "CBA":
-        table = ml.state_probabilities(paper_forces, "a", AGES, HALF, scheme)
+        table = ml.state_probabilities(paper_forces, "a", AGES, HALF, scheme, check=False)
         assert np.allclose(machine.life_table(scheme, HALF).astype(float), table["a"], rtol=1e-11, atol=0)
     assert np.allclose(machine.decrement_table(HALF).astype(float), table, rtol=1e-11, atol=0)
 

@@ -2,11 +2,13 @@ import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mortlib as ml
 from mortlib import limits
 
+pytestmark = pytest.mark.filterwarnings("ignore:A step of .* is too coarse")
 GOOD = {"forces": {("alive", "dead"): 0.1}, "start": "alive", "ages": range(20, 31)}
 
 
@@ -15,18 +17,20 @@ GOOD = {"forces": {("alive", "dead"): 0.1}, "start": "alive", "ages": range(20, 
     [
         (-0.1, "is -0.1 at age 20"),
         (math.nan, "is nan at age 20"),
-        (lambda x: 25 - x, "is -0.125 at age 25.125"),
-        (lambda x: 1 / (x - 22) ** 2, "is inf at age 22"),
-        (lambda x: np.sqrt(24 - x), "is nan at age 24.125"),
-        (lambda x: math.exp(-x), "failed on an array.*np.vectorize"),
-        (lambda x: 0.1 if x < 25 else 0.2, "failed on an array.*np.where"),
-        (lambda: 0.1, "failed on an array"),
-        (lambda x: x[:3], r"returned shape \(3,\)"),
-        (lambda x: x * 1j, "must be a real number"),
-        (lambda x: None, "must be a real number"),
-        ("0.1", "must be a real number"),
-        (True, "must be a real number"),
-        ([0.1] * 81, "must be a real number.*np.interp"),
+        (lambda x: 25 - x, "is -5 at age 30"),
+        (lambda x: np.exp(40 * x), "is inf at age 20"),
+        (lambda x: np.sqrt(24 - x), "is nan at age 24"),
+        (lambda x: math.sqrt(24 - x), "failed at age 24.*ValueError"),
+        (lambda: 0.1, "failed at age 20"),
+        (lambda x: x[:3], "must be one real number"),
+        (lambda x: {20: 0.1}[x], "failed at age 20.*between whole ages.*Series"),
+        (pd.Series(0.1, range(21, 40)), "is a table from age 21 to exact age 40"),
+        (pd.Series(0.1, range(20, 29)), "is a table from age 20 to exact age 29"),
+        (pd.Series([0.1] * 9 + [np.nan], range(20, 30)), "is nan at age 29"),
+        *[
+            (force, "must be one real number at each age.*Series")
+            for force in (lambda x: x * 1j, lambda x: None, lambda x: [x, x], "0.1", True, [0.1] * 160, {20: 0.1})
+        ],
     ],
 )
 @pytest.mark.parametrize("options", [{}, {"tolerance": 1e-6}])
@@ -42,7 +46,7 @@ def test_a_bad_force_is_named(force, message, options):
         ({"forces": {}}, "forces must be a dict"),
         ({"forces": np.exp}, "forces must be a dict"),
         ({"forces": {"ad": 0.1}}, "'ad' of forces is not a pair"),
-        ({"forces": {("alive", "alive"): 0.1}}, "goes nowhere"),
+        ({"forces": {("alive", "alive"): 0.1}}, "not a pair of two states"),
         ({"start": "Alive"}, "Choose from 'alive', 'dead'"),
         ({"start": [1, 0]}, "not a state"),
         *[({"ages": ages}, "one or more numbers") for ages in ([], range(5, 0), 20, ["20"], [[1, 2]], [[1], [2, 3]])],
@@ -97,17 +101,9 @@ def test_too_many_steps_are_refused_before_any_work(change):
 
 
 @pytest.mark.parametrize(
-    ("force", "cause"), [(lambda x: 0.3 * (x >= 25), "at age 25.*scheme='B'"), (1e9, "total force out of 'alive'")]
+    ("force", "cause"), [(lambda x: 0.3 * (x >= 24.9), "at age 25.*jump in ages"), (1e9, "total force out of 'alive'")]
 )
 def test_halving_that_cannot_succeed_says_why(monkeypatch, force, cause):
     monkeypatch.setattr(limits, "STEPS", 10_000)
     with pytest.raises(ml.FitError, match=f"not met in the limit of 10,000 steps.*{cause}"):
         ml.state_probabilities(**GOOD | {"forces": {("alive", "dead"): force}}, tolerance=1e-10)
-
-
-def test_a_table_that_stops_short_is_told_so():
-    forces = {("alive", "dead"): lambda x: np.array([0.1, 0.2])[x.astype(int) - 20]}
-    with pytest.raises(ml.DataError, match='cover every age.*scheme="B"'):
-        ml.state_probabilities(forces, "alive", [20, 21, 22])
-    table = ml.state_probabilities(forces, "alive", [20, 21, 22], scheme="B", acceleration=2)
-    assert table.loc[22, "alive"] == pytest.approx(math.exp(-0.3))

@@ -1,15 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+NOTEBOOKS := $(notdir $(wildcard notebooks/[0-9]*_*.ipynb))
+NUMBERS := $(sort $(foreach name,$(NOTEBOOKS),$(firstword $(subst _, ,$(name)))))
 
 # Use this environment's python3 kernel, even where the user has one of their own.
 export JUPYTER_PREFER_ENV_PATH := 1
-export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: all test data lab refresh lint bench site clean
+.PHONY: all again $(NUMBERS) test data lab refresh lint bench site pdf pins colab clean
 
 all: $(READY)
+	@$(BIN)/mortlib reproduce . --changed
+
+again: $(READY)
 	@$(BIN)/mortlib reproduce .
+
+$(NUMBERS): $(READY)
+	@$(BIN)/mortlib reproduce . --only $@
 
 test: $(READY)
 	$(BIN)/pytest --nbval --doctest-modules mortlib tests notebooks
@@ -21,7 +28,7 @@ lab: $(READY)
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_OPTIONS)
 
 refresh: $(READY)
-	@$(BIN)/python -m tools.refresh
+	@$(BIN)/python -m tools.refresh $(ONLY)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -35,14 +42,26 @@ bench: .venv-bench/ready
 site: $(READY)
 	@$(BIN)/python -m tools.site
 
+pdf: $(READY)
+	@$(BIN)/python -m tools.pdf $(ONLY)
+
+pins: $(READY)
+	@$(BIN)/python -m tools.pins $(ONLY)
+
+colab: .venv-colab/ready
+	.venv-colab/bin/mortlib reproduce .venv-colab/run
+	.venv-colab/bin/pytest tests/deras/test_form.py
+
+# build/student/ stays whole, and so does any other notebook that is not our own copy: it may be someone's work.
 clean:
-	rm -rf build
+	@rm -rf build/book build/site $(addprefix build/,$(NOTEBOOKS))
+	@test ! -d build || find build/ ! -type d ! -name '*.ipynb' ! -path '*/student/*' -delete
+	@test ! -d build || find build/ -mindepth 1 -type d -empty -delete
+	@rmdir build 2>/dev/null || test ! -d build || echo "Kept in build/, as it may be your work:" $$(ls build)
 
 $(READY): requirements.txt
 .venv-bench/ready: benchmarks/requirements.txt
-$(READY) .venv-bench/ready: pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
-	@echo "Installing into $(@D). This is done once, and takes a minute or two."
-	@test -x $(@D)/bin/pip || $(PYTHON) -m venv $(@D)
-	@$(@D)/bin/pip install --quiet -r $(filter %requirements.txt,$^) -e .
+.venv-colab/ready: tools/colab.txt
+$(READY) .venv-bench/ready .venv-colab/ready: pyproject.toml
+	@$(PYTHON) -m tools.environment $(@D) $(filter %.txt,$^)
 	@touch $@

@@ -3,11 +3,11 @@
 import argparse
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from mortlib.compendium import places, real_data
+from mortlib.compendium import install, places, real_data
 from mortlib.deras import console
 from mortlib.errors import DataError
 
@@ -37,28 +37,29 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mortlib {version('mortlib')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    reproduce = commands.add_parser(
-        "reproduce",
-        help="run every notebook and print the scorecard",
-        description="Copy the notebooks and their data into DIR, run them into DIR/build, and print the scorecard. "
-        "Files that you have edited are kept. The real data is looked for in $MORTLIB_DATA, then in DIR/downloads.",
-    )
-    reproduce.add_argument("folder", metavar="DIR", type=Path, help="made if it is not there")
-    reproduce.add_argument("--jobs", type=_positive, help="notebooks to run at once (default: one a core, up to 4)")
-    reproduce.set_defaults(run=_reproduce)
+    def into_folder(name: str, run: Callable[..., int], summary: str, description: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=summary, description=f"{description} Your own edits are kept.")
+        command.add_argument("folder", metavar="DIR", type=Path, help="made if it is not there")
+        command.set_defaults(run=run)
+        return command
 
-    course = commands.add_parser(
-        "course",
-        help="write the student edition",
-        description="Write the lessons into DIR, without solutions or audits. Notebooks that you have edited are kept.",
+    into_folder("course", _course, "write the student edition", "Write the lessons into DIR, without their solutions.")
+    into_folder("assignments", _assignments, "write the lecturer's assignments", "Make DIR a course for nbgrader.")
+    reproduce = into_folder(
+        "reproduce",
+        _reproduce,
+        "run every notebook and print the scorecard",
+        "Copy the notebooks and their data into DIR, run them into DIR/build, and print the scorecard. "
+        "The real data is looked for in $MORTLIB_DATA, then in DIR/downloads.",
     )
-    course.add_argument("folder", metavar="DIR", type=Path, help="made if it is not there")
-    course.set_defaults(run=_course)
+    reproduce.add_argument("--jobs", type=_positive, help="notebooks to run at once (default: one a core, up to 4)")
+    reproduce.add_argument("--changed", action="store_true", help="run only the notebooks whose inputs have changed")
+    reproduce.add_argument("--only", metavar="NUMBER", nargs="+", default=(), help="run only these, such as 03")
 
     data = commands.add_parser(
         "data",
         help="download the Swedish and Czech files",
-        description="Download the Swedish and Czech files into DIR/downloads, checked by SHA-256.",
+        description="Download the Swedish and Czech files, checked by SHA-256, for the notebooks in or around DIR.",
     )
     data.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path(), help="default: this folder")
     data.set_defaults(run=_data)
@@ -75,24 +76,37 @@ def _positive(text: str) -> int:
     return int(text)
 
 
-# papermill and pooch are slow to import, so only the command that needs one loads it.
+# papermill, nbformat and pooch are slow to import, so only the command that needs one loads it.
 def _reproduce(arguments: argparse.Namespace) -> int:
     from mortlib.compendium.reproduce import reproduce
 
-    return 0 if reproduce(arguments.folder, arguments.jobs) else 1
+    return 0 if reproduce(arguments.folder, arguments.jobs, changed=arguments.changed, only=arguments.only) else 1
 
 
 def _course(arguments: argparse.Namespace) -> int:
     from mortlib.compendium.editions import write_student_edition
 
-    for name in write_student_edition(places.shipped(), arguments.folder):
-        print(f"Keeping your own {name}. Rename it and run this again to get the shipped one.")
-    print(f"The lessons are in {arguments.folder}. Start with 00_start_here.ipynb.")
+    kept = write_student_edition(places.shipped(), arguments.folder)
+    return _report(kept, f"The lessons are in {arguments.folder}. Start with 00_start_here.ipynb.")
+
+
+def _assignments(arguments: argparse.Namespace) -> int:
+    files = install.read_files(places.shipped() / "assignments", "*.py", "source/*/*")
+    kept = install.write_unedited(files, arguments.folder)
+    return _report(kept, f"The assignments, with their solutions, are in {arguments.folder}. Run nbgrader there.")
+
+
+def _report(kept: list[str], outcome: str) -> int:
+    for name in kept:
+        print(f"Keeping your own {name}. To get the shipped one, move yours and run this again.")
+    print(outcome)
     return 0
 
 
 def _data(arguments: argparse.Namespace) -> int:
     from mortlib.compendium.download import download
 
-    download(real_data.PINS, real_data.downloads(arguments.folder))
+    folder = real_data.downloads(places.project(arguments.folder) if arguments.folder.exists() else arguments.folder)
+    download(real_data.PINS, folder)
+    print(f"The files are in {folder}.")
     return 0

@@ -4,14 +4,16 @@ import re
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import distributions
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 import mortlib
-from tools import ROOT
+from tools import ROOT, environment
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 DECLARED = [*PROJECT["dependencies"], *(text for extra in PROJECT["optional-dependencies"].values() for text in extra)]
@@ -32,10 +34,46 @@ def test_every_declared_package_is_pinned_within_its_range():
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
 
 
-def test_conda_users_get_the_same_python_and_pins():
-    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert python.replace("python=", ">=") == PROJECT["requires-python"]
-    assert pip == {"pip": ["-r requirements.txt", "-e ."]}
+def test_every_pin_admits_every_release_of_the_stated_pythons():
+    """This reads the installed packages. `make pins` asks the index for their wheels."""
+    pins = dict(line.split("==") for line in lines("requirements.txt"))
+    installed = [found for found in distributions() if pins.get(canonicalize_name(found.name)) == found.version]
+    if len(installed) < len(pins) / 2:
+        pytest.skip("these are not the pinned packages")
+    releases = [f"{python}.{patch}" for python in environment.PYTHONS for patch in range(20)]
+    needs = {found.name: SpecifierSet(found.metadata.get("Requires-Python", "")) for found in installed}
+    assert {name: need for name, need in needs.items() if not all(map(need.contains, releases))} == {}
+
+
+def test_the_docs_state_the_pinned_range():
+    assert PROJECT["requires-python"] == f">={environment.PYTHONS[0]}"
+    stated = re.findall(r"Python (3\.\d+) to (3\.\d+)", (ROOT / "docs/install.md").read_text("utf-8"))
+    assert set(stated) == {(environment.PYTHONS[0], environment.PYTHONS[-1])}
+
+
+@pytest.mark.parametrize("version", [(3, 10, 13), (3, 15, 0), (4, 0, 0)])
+def test_another_python_is_refused_before_anything_is_made(version, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match=r"this is \d\.\d+\. .*\n  make PYTHON="):
+        patch.setattr(sys, "version_info", version)
+        environment.main(str(tmp_path / "venv"))
+    assert not (tmp_path / "venv").exists()
+
+
+def test_colabs_versions_are_admitted():
+    ranges = {requirement.name: requirement.specifier for requirement in map(Requirement, PROJECT["dependencies"])}
+    held = dict(line.split("==") for line in lines("tools/colab.txt") if "==" in line)
+    assert {"ipython", "ipykernel", "ipywidgets"} <= set(held)
+    assert [name for name, version in held.items() if version not in ranges[name]] == []
+
+
+def test_conda_gets_every_package_from_conda_forge_in_the_same_range():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())
+    python, *packages, pip, from_pip = conda["dependencies"]
+    extras = [text for extra in ("lab", "test", "marking") for text in PROJECT["optional-dependencies"][extra]]
+    assert sorted(packages) == sorted([*PROJECT["dependencies"], *extras])
+    admitted = Requirement(python).specifier.filter(f"3.{minor}" for minor in range(30))
+    assert tuple(admitted) == environment.PYTHONS
+    assert (conda["channels"][0], pip, from_pip) == ("conda-forge", "pip", {"pip": ["-e ."]})
 
 
 def test_the_citation_names_this_version():

@@ -1,16 +1,20 @@
-"""What a bootstrap returns, and all that can be read from the same replicates."""
+"""The replicates of a forecast, by either method, and all that can be read from them."""
 
+import warnings
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from mortlib import options
-from mortlib.errors import DataError
+from mortlib.errors import DataError, DataWarning
 from mortlib.lee_carter import survival
 from mortlib.life_tables.core import life_table
 
 _AT_ONCE = 512  # replicates whose sums fit in the processor's cache
+# Data is cut short if it stops, with no open group, below this age and at a rate below this one.
+_OLD_AGE, _OLD_RATE = 95, 0.2
 
 
 def jump_off_levels(a: np.ndarray, b: np.ndarray, k: np.ndarray, observed: np.ndarray | None) -> np.ndarray:
@@ -30,18 +34,12 @@ def _limits(values: np.ndarray, level: float) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast:
-    """The replicates that `bootstrap` returns. Each table has one row for each, NaN if it did not converge.
+class Forecast(ABC):
+    """The replicates that `forecast` or `bootstrap` returns. Each table has one row for each replicate.
 
     Life tables take the force of mortality as constant within each year of age, and deaths as falling at mid-year.
-    Above the last fitted age its rate carries on, and the table closes at 120.
-
-    Attributes:
-        ax: Replicate × age.
-        bx: Replicate × age.
-        kt: Replicate × fitted year.
-        future_kt: Replicate × forecast year: one simulated path each.
-        floored: How many resampled residuals were lower than no deaths at all would give. Those cells got 0 deaths.
+    Above the last fitted age its rate carries on, and the table closes at 120. If the data stops short of old age,
+    that overstates survival, and every value that rests on it comes with a `DataWarning`.
 
     >>> import mortlib as ml, pandas as pd
     >>> deaths = pd.DataFrame([[52, 47, 40, 38], [310, 270, 262, 231]], index=[90, 91], columns=range(2000, 2004))
@@ -54,18 +52,18 @@ class Forecast:
     2005    5.5     6.1    6.7
     """
 
-    ax: pd.DataFrame
-    bx: pd.DataFrame
-    kt: pd.DataFrame
-    future_kt: pd.DataFrame
-    floored: int
+    _ages: np.ndarray
+    _open_age: int | None
     _first_expectancy: pd.DataFrame  # at the first fitted age, worked out with the replicates
-    _observed: np.ndarray | None  # the log rates to jump off from
+
+    @abstractmethod
+    def _log_rates(self, rows: slice | np.ndarray) -> survival.LogRates:
+        """The rates of these replicates: all that differs between the methods."""
 
     @property
     def converged(self) -> pd.Series:
-        """For each replicate, whether its refit converged."""
-        return self.kt.iloc[:, 0].notna().rename("converged")
+        """For each replicate, whether it has values. A bootstrap's is NaN if its refit did not converge."""
+        return self._first_expectancy.iloc[:, 0].notna().rename("converged")
 
     @property
     def failed(self) -> int:
@@ -75,8 +73,9 @@ class Forecast:
     @property
     def e0(self) -> pd.DataFrame:
         """Period life expectancy at birth, replicate × calendar year."""
-        if (first := self.ax.columns[0]) != 0:
+        if (first := self._ages[0]) != 0:
             raise DataError(f"The fit starts at age {first}, so it has no e0. Use life_expectancy({first}).")
+        self._warn_if_cut_short()
         return self._first_expectancy
 
     def interval(self, values: pd.DataFrame | None = None, level: float = 0.9) -> pd.DataFrame:
@@ -90,15 +89,14 @@ class Forecast:
             For each column of `values`: lower, median and upper.
         """
         values = self.e0 if values is None else values
-        if not isinstance(values, pd.DataFrame) or not values.index.equals(self.kt.index):
+        if not isinstance(values, pd.DataFrame) or not values.index.equals(self._first_expectancy.index):
             raise DataError("values must have one row for each replicate, as life_expectancy(65) has.")
         found = _limits(values.to_numpy()[self.converged.to_numpy()], level)
         return pd.DataFrame(found.T, values.columns, ["lower", "median", "upper"])
 
     def rates(self, age: int) -> pd.DataFrame:
         """Central death rates at one age, replicate × calendar year."""
-        _, a, b = self._from(age)
-        return self._by_year(np.exp(a[:, :1] + b[:, :1] * self.future_kt.to_numpy()))
+        return self._by_year(np.exp(self._log_rates(slice(None))(self._place(age), slice(None))).T)
 
     def life_expectancy(self, age: int = 0, *, cohort: bool = False) -> pd.DataFrame:
         """Remaining years of life, replicate × the calendar year in which `age` is reached.
@@ -119,11 +117,10 @@ class Forecast:
             cohort: As in `life_expectancy`.
         """
         discount = 1 / (1 + options.between("interest", interest, -0.5, 1, "0.03 for 3%"))
-        ages, a, b = self._from(age)
-        self._last_start(age, cohort)
-        k = self.future_kt.to_numpy()
-        batches = (slice(first, first + _AT_ONCE) for first in range(0, len(k), _AT_ONCE))
-        sums = [survival.annuity(ages, a[rows], b[rows], k[rows], discount=discount, cohort=cohort) for rows in batches]
+        starts = range(len(self._start_years(age, cohort)))
+        batches = (slice(first, first + _AT_ONCE) for first in range(0, len(self._first_expectancy), _AT_ONCE))
+        sums = [survival.annuity(self._log_rates(rows), self._ages, age, starts, discount, cohort) for rows in batches]
+        self._warn_if_cut_short()
         return self._by_year(np.concatenate(sums))
 
     def life_table(
@@ -140,47 +137,78 @@ class Forecast:
         Returns:
             By age: qx, lx, dx, Lx, Tx and ex from the median qx; then qx_lower, qx_upper, ex_lower and ex_upper.
         """
-        age = int(self.ax.columns[0]) if age is None else age
-        ages, a, b = self._from(age)
-        first_year = int(self.future_kt.columns[0])
-        start = options.whole("year", year, first_year, self._last_start(age, cohort)) - first_year
-        steps, kept = survival.closing_age(ages) - age, self.converged.to_numpy()
-        a, b, k = a[kept], b[kept], self.future_kt.to_numpy()[kept, start : start + (steps if cohort else 1)]
+        age = int(self._ages[0]) if age is None else age
+        years = self._start_years(age, cohort)
+        start = options.whole("year", year, years[0], years[-1]) - years[0]
+        log_rates, ages = self._log_rates(self.converged.to_numpy()), range(age, survival.closing_age(self._ages) + 1)
 
-        rows = np.minimum(np.arange(steps), len(ages) - 1)
-        with np.errstate(over="ignore"):
-            q = np.c_[_limits(-np.expm1(-np.exp(a[:, rows] + b[:, rows] * k)), level), np.ones(3)]
-        sums = [_limits(total[:, 0], level) for total in survival.survival_sums(ages, a, b, k, cohort=cohort)]
+        def q_limits(x: int) -> np.ndarray:
+            now = start + cohort * (x - age)
+            with np.errstate(over="ignore"):
+                m = np.exp(log_rates(self._place(min(x, self._ages[-1])), slice(now, now + 1))[0])
+            return _limits(-np.expm1(-m), level)
+
+        q = np.array([*map(q_limits, ages[:-1]), np.ones(3)]).T
+        totals = survival.survival_sums(log_rates, self._ages, age, range(start, start + 1), cohort=cohort)
+        sums = [_limits(total[:, 0], level) for total in totals]
         e = 0.5 + np.array([*reversed(sums), np.zeros(3)]).T
-        table = life_table(pd.Series(q[1], index=range(age, age + steps + 1)))
-        return table.assign(qx_lower=q[0], qx_upper=q[2], ex_lower=e[0], ex_upper=e[2])
+        self._warn_if_cut_short()
+        return life_table(pd.Series(q[1], ages)).assign(qx_lower=q[0], qx_upper=q[2], ex_lower=e[0], ex_upper=e[2])
 
-    def _from(self, age: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The ages, levels and b from `age` up."""
-        ages = self.ax.columns.to_numpy()
-        place = options.whole("age", age, ages[0], ages[-1]) - ages[0]
-        b = self.bx.to_numpy()
-        a = jump_off_levels(self.ax.to_numpy(), b, self.kt.to_numpy(), self._observed)
-        return ages[place:], a[:, place:], b[:, place:]
+    def _place(self, age: int) -> int:
+        return options.whole("age", age, self._ages[0], self._ages[-1]) - self._ages[0]
 
-    def _last_start(self, age: int, cohort: bool) -> int:
-        """The last year in which a table from `age` can start."""
-        options.flag("cohort", cohort)
-        years = self.future_kt.columns
-        needed = survival.closing_age(self.ax.columns) - age if cohort else 1
+    def _start_years(self, age: int, cohort: bool) -> pd.Index:
+        """The years in which a table from `age` can start."""
+        self._place(age)
+        years = self._first_expectancy.columns
+        needed = survival.closing_age(self._ages) - age if options.flag("cohort", cohort) else 1
         if needed > len(years):
             raise DataError(
                 f"A cohort aged {age} must be followed for {needed} years, but the horizon is {len(years)}. "
-                f"Bootstrap with horizon={needed} or more, or use cohort=False."
+                f"Forecast with horizon={needed} or more, or use cohort=False."
             )
-        return int(years[-needed])
+        return years[: len(years) - needed + 1]
+
+    def _warn_if_cut_short(self) -> None:
+        last = self._ages[-1]
+        if self._open_age is None and last < _OLD_AGE and self.rates(last).iloc[:, 0].median() < _OLD_RATE:
+            warnings.warn(
+                f"The data stops at age {last}, which is not an open group, and that age's rate is taken to hold for "
+                "the rest of life. This overstates life expectancies and annuities, perhaps by years. Keep the ages "
+                "up to 100, or use data whose last row counts everyone older too. Death rates are not affected.",
+                DataWarning,
+                stacklevel=3,
+            )
 
     def _by_year(self, values: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(values, self.kt.index, self.future_kt.columns[: values.shape[1]], copy=False)
+        whole = self._first_expectancy
+        return pd.DataFrame(values, whole.index, whole.columns[: values.shape[1]], copy=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BootstrapForecast(Forecast):
+    """The `Forecast` that `bootstrap` returns, which has each replicate's parameters too.
+
+    Attributes:
+        ax: Replicate × age.
+        bx: Replicate × age.
+        kt: Replicate × fitted year.
+        future_kt: Replicate × forecast year: one simulated path each.
+        floored: How many resampled residuals were lower than no deaths at all would give. Those cells got 0 deaths.
+    """
+
+    ax: pd.DataFrame
+    bx: pd.DataFrame
+    kt: pd.DataFrame
+    future_kt: pd.DataFrame
+    floored: int
+    _observed: np.ndarray | None  # the log rates to jump off from
+
+    def _log_rates(self, rows: slice | np.ndarray) -> survival.LogRates:
+        a, b, k, future = (each.to_numpy()[rows] for each in (self.ax, self.bx, self.kt, self.future_kt))
+        return survival.lee_carter_rates(jump_off_levels(a, b, k, self._observed), b, future)
 
     def __repr__(self) -> str:
         years = self.future_kt.columns
         return f"Lee-Carter forecast for {years[0]}-{years[-1]}: {len(self.kt)} replicates, {self.failed} not converged"
-
-
-BootstrapForecast = Forecast

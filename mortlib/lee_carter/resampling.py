@@ -87,7 +87,9 @@ def bootstrap(
         pd.DataFrame(values, index, columns, copy=False)
         for values, columns in zip(arrays, (ages, ages, fit.kt.index, years, years), strict=True)
     )
-    forecast = BootstrapForecast(ax, bx, kt, future_kt, int(floored.sum()), first, observed)
+    forecast = BootstrapForecast(
+        ages.to_numpy(), fit.data.open_age, first, ax, bx, kt, future_kt, int(floored.sum()), observed
+    )
     _report_failures(forecast, unsettled)
     return forecast
 

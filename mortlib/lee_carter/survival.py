@@ -5,12 +5,15 @@ age, and no one lives a whole year beyond that.
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 CLOSING_AGE = 120
+
+#: From an age's place among the fitted ages, and a slice of the forecast years, to a new array of year × replicate.
+LogRates = Callable[[int, slice], np.ndarray]
 
 
 def closing_age(ages: ArrayLike) -> int:
@@ -18,48 +21,52 @@ def closing_age(ages: ArrayLike) -> int:
 
 
 def survival_sums(
-    ages: np.ndarray, a: np.ndarray, b: np.ndarray, k: np.ndarray, *, discount: float = 1.0, cohort: bool = False
+    log_rates: LogRates, ages: np.ndarray, age: int, starts: range, discount: float = 1.0, cohort: bool = False
 ) -> Iterator[np.ndarray]:
-    """Σ vʰ × (the chance of living h more years), at each age from just below the closing age down to `ages[0]`.
+    """Σ vʰ × (the chance of living h more years), at each age from just below the closing age down to `age`.
 
     With v = 1 this is the life expectancy less ½, as in Liu and Braun's (2.1). Otherwise it is an annuity.
 
     Args:
-        ages: The fitted ages, from the one at which the last sum starts.
-        a: Replicate × age.
-        b: Replicate × age.
-        k: Replicate × year.
+        log_rates: The replicates' rates.
+        ages: The fitted ages.
+        age: The one at which the last sum starts.
+        starts: The forecast years, counted from 0, in which `age` is reached.
         discount: v.
-        cohort: Whether the calendar moves on with age. Only years whose cohort closes within `k` then start one.
+        cohort: Whether the calendar moves on with age.
 
     Yields:
-        Replicate × year in which `ages[0]` is reached. It is one array, overwritten at each age.
+        Replicate × start. It is one array, overwritten at each age.
     """
-    a, b, k = (np.ascontiguousarray(each.T) for each in (a, b, k))  # replicates last, for long inner loops
-    steps = closing_age(ages) - int(ages[0])
-    years = len(k) - (steps - 1 if cohort else 0)
-    total, divisor = np.zeros((2, years, k.shape[1]))  # the divisor is 1 / (v p)
-    for step in reversed(range(steps)):
-        if cohort or step < len(a) - 1 or step == steps - 1:  # else the age above had the same rate
-            age, first = min(step, len(a) - 1), step if cohort else 0
-            np.multiply(b[age], k[first : first + years], out=divisor)
-            divisor += a[age]
+    total, oldest = None, closing_age(ages) - 1
+    for x in range(oldest, age - 1, -1):
+        if cohort or x < ages[-1] or x == oldest:  # else the age above had the same rate
+            later = x - age if cohort else 0
+            divisor = log_rates(min(x, ages[-1]) - ages[0], slice(starts.start + later, starts.stop + later))
             with np.errstate(over="ignore"):  # an infinite rate is certain death
                 np.exp(np.exp(divisor, out=divisor), out=divisor)
                 if discount != 1:
-                    divisor /= discount
+                    divisor /= discount  # it is then 1 / (v p)
+        if total is None:
+            total = np.zeros_like(divisor)
         total += 1
         total /= divisor
         yield total.T
 
 
 def annuity(
-    ages: np.ndarray, a: np.ndarray, b: np.ndarray, k: np.ndarray, *, discount: float, cohort: bool
+    log_rates: LogRates, ages: np.ndarray, age: int, starts: range, discount: float = 1.0, cohort: bool = False
 ) -> np.ndarray:
-    """The last of the `survival_sums`: the one at `ages[0]`."""
-    return deque(survival_sums(ages, a, b, k, discount=discount, cohort=cohort), maxlen=1)[0]
+    """The last of the `survival_sums`: the one at `age`."""
+    return deque(survival_sums(log_rates, ages, age, starts, discount, cohort), maxlen=1)[0]
+
+
+def lee_carter_rates(a: np.ndarray, b: np.ndarray, k: np.ndarray) -> LogRates:
+    """a + b k, from tables with a row for each replicate."""
+    a, b, k = (np.ascontiguousarray(each.T) for each in (a, b, k))  # replicates last, for long inner loops
+    return lambda place, years: b[place] * k[years] + a[place]
 
 
 def expectancy(ages: np.ndarray, a: np.ndarray, b: np.ndarray, k: np.ndarray) -> np.ndarray:
-    """The period life expectancy at `ages[0]`, replicate × year."""
-    return 0.5 + annuity(ages, a, b, k, discount=1, cohort=False)
+    """The period life expectancy at `ages[0]` under a + b k, replicate × year."""
+    return 0.5 + annuity(lee_carter_rates(a, b, k), ages, ages[0], range(k.shape[1]))

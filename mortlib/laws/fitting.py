@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from mortlib import by_age, limits, options
 from mortlib.errors import DataError, DataWarning, FitError
-from mortlib.laws import gauss_newton
 from mortlib.laws.formulas import LAWS, Floats
+from mortlib.laws.gauss_newton import binomial, poisson, solve
 from mortlib.laws.inputs import as_counts, as_numbers
 
-WEIGHTS = ("equal", "logistic", "demographic")
+WEIGHTS = ("equal", "logistic", "demographic")  # the manual's
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +85,8 @@ def fit_law(
         population: Mid-year population, or person-years, at each age. An age with no population, or with a missing
             count, gets no weight, with a `DataWarning`.
         weights: "demographic" is population / (m (1 - m)), "logistic" is 1 / (m (1 - m)), and "equal" is 1.
+            "poisson" is population / m, which gives the Poisson maximum likelihood fit of a law of m. Where rates
+            that reach 1 leave m (1 - m) no fit, moving weights divide by m alone, with a `DataWarning`.
         moving_weights: Whether each iteration takes m in the weights from the fitted curve. If not, it is the
             observed m throughout.
 
@@ -100,7 +102,7 @@ def fit_law(
     1.105
     """
     chosen = LAWS[options.one_of("law", law, *LAWS)]
-    options.one_of("weights", weights, *WEIGHTS)
+    options.one_of("weights", weights, *WEIGHTS, "poisson")
     moving = options.flag("moving_weights", moving_weights)
     x, d, p = _usable(ages, deaths, population)
     if x.size < chosen.size + 2:
@@ -113,17 +115,22 @@ def fit_law(
 
     by_age.warn_if_swapped(d, p)
     observed = _observed(law, d, p)
-    weight = p if weights == "demographic" else np.ones(x.size)
-    if weights != "equal" and not moving:
-        variance = observed - observed * observed
-        if np.count_nonzero(bad := variance <= 0):
+    weight = np.ones(x.size) if weights in ("equal", "logistic") else p
+    variance = {"equal": None, "poisson": poisson}.get(weights, binomial)
+    if variance and not moving:
+        if np.count_nonzero(bad := variance(observed) <= 0):
             raise FitError(
-                f"The observed rate at age {x[bad][0]:g} is {observed[bad][0]:.3g}, so its fixed weight, with "
-                "m (1 - m) as divisor, is not defined. Use moving or equal weights."
+                f"The observed rate at age {x[bad][0]:g} is {observed[bad][0]:.3g}, so its fixed weight is not "
+                "defined. Use moving weights."
             )
-        weight = weight / variance
-    found = gauss_newton.solve(chosen, x, observed, p, weight, moving and weights != "equal")
-    return LawFit(law, dict(zip("abc", found.tolist(), strict=False)), x, d, p)
+        weight, variance = weight / variance(observed), None
+    found = solve(chosen, x, observed, p, weight, variance)
+    if law == "gompertz-makeham" and found[1] < 0:
+        message = (
+            "These rates bend downwards with age, so the Gompertz-Makeham law has b < 0. Kannisto's may suit them."
+        )
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return LawFit(law, dict(zip("abc", map(float, found), strict=False)), x, d, p)
 
 
 def _observed(law: str, deaths: Floats, population: Floats) -> Floats:

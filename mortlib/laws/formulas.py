@@ -1,8 +1,4 @@
-"""The six laws of the DeRaS manual, in its own parameters.
-
-Each is the exponential or the logistic function of a polynomial in age, and two add a constant. They are fitted in
-that common form, and `Law.named` turns its coefficients into the manual's a, b and c.
-"""
+"""The six laws of the DeRaS manual, in its own parameters and in those in which they are fitted."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,68 +12,79 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Law:
-    """One law. `formula(x, a, b, …)` is its value at completed age x: the rate m, or with `of_q` the probability q."""
+    """One law.
+
+    The manual's parameters describe age 0, far from the data, so they are badly scaled and closely correlated. The
+    search works instead with a level and a slope at the middle fitted age, and for three laws a third coefficient.
+
+    Attributes:
+        formula: `formula(x, a, b, …)` is the manual's rate m at completed age x, or with `of_q` its probability q.
+        curve: `curve(u, level, slope, …)` is the same at u years from the middle age, then its derivative by each
+            coefficient.
+        named: `named(middle, level, slope, …)` gives the manual's parameters.
+        size: The number of parameters.
+    """
 
     title: str
     formula: Callable[..., Floats]
-    #: From the polynomial's coefficients (lowest power first) and the constant, to the manual's parameters.
+    curve: Callable[..., list[Floats]]
     named: Callable[..., tuple[float, ...]]
-    logistic: bool = False
-    degree: int = 1
-    constant: bool = False
-    #: The polynomial is in x + offset.
-    offset: float = 0.5
+    size: int = 2
     of_q: bool = False
 
-    @property
-    def size(self) -> int:
-        """The number of parameters."""
-        return self.degree + 1 + self.constant
+
+def logistic(u: Floats, level: float, slope: float, constant: float = 0) -> list[Floats]:
+    rising = expit(level + slope * u)
+    steepness = rising - rising * rising
+    return [constant + rising, steepness, steepness * u, np.ones(u.size)]
 
 
-def _logistic(level: float, slope: float, x: Floats) -> Floats:
-    """level·e^(slope·x) / (1 + level·e^(slope·x)), without overflow."""
-    return expit(np.log(level) + slope * x)
+def _exponential(u: Floats, level: float, slope: float, bend: float = 0) -> list[Floats]:
+    m = np.exp(level + (slope + bend * u) * u)
+    return [m, m, m * u, m * u * u]
+
+
+def _makeham(u: Floats, level: float, slope: float, bend: float) -> list[Floats]:
+    """Gompertz's law if `bend` is 0. As `growth` falls through 0 it straightens and then bends down, with no break."""
+    growth, scale = slope + bend, np.exp(level)
+    rise = np.expm1(growth * u) * (scale / growth)
+    m, by_growth = scale + slope * rise, (u * (scale + growth * rise) - rise) * (slope / growth)
+    return [m, m, rise + by_growth, by_growth]
+
+
+def _makeham_named(middle: float, level: float, slope: float, bend: float) -> tuple[float, ...]:
+    growth = slope + bend
+    rising = np.exp(level) * slope / growth
+    return np.exp(level) - rising, rising * np.exp(-growth * (middle + 0.5)), np.exp(growth)
+
+
+def _at_birth(middle: float, level: float, slope: float, *constant: float) -> tuple[float, ...]:
+    """The a and b of a e^(b (x + 1/2))."""
+    return np.exp(level - slope * (middle + 0.5)), slope, *constant
 
 
 LAWS = {
     "gompertz": Law(
         "Gompertz",
         lambda x, a, b: a * b ** (x + 0.5),
-        lambda level, slope: (np.exp(level), np.exp(slope)),
+        _exponential,
+        lambda middle, level, slope: np.exp([level - slope * (middle + 0.5), slope]),
     ),
-    "gompertz-makeham": Law(
-        "Gompertz-Makeham",
-        lambda x, a, b, c: a + b * c ** (x + 0.5),
-        lambda level, slope, constant: (constant, np.exp(level), np.exp(slope)),
-        constant=True,
-    ),
-    "kannisto": Law(
-        "Kannisto",
-        lambda x, a, b: _logistic(a, b, x + 0.5),
-        lambda level, slope: (np.exp(level), slope),
-        logistic=True,
-    ),
-    "thatcher": Law(
-        "Thatcher",
-        lambda x, a, b, c: c + _logistic(a, b, x + 0.5),
-        lambda level, slope, constant: (np.exp(level), slope, constant),
-        logistic=True,
-        constant=True,
-    ),
+    "gompertz-makeham": Law("Gompertz-Makeham", lambda x, a, b, c: a + b * c ** (x + 0.5), _makeham, _makeham_named, 3),
+    "kannisto": Law("Kannisto", lambda x, a, b: expit(np.log(a) + b * (x + 0.5)), logistic, _at_birth),
+    "thatcher": Law("Thatcher", lambda x, a, b, c: c + expit(np.log(a) + b * (x + 0.5)), logistic, _at_birth, 3),
     "heligman-pollard": Law(
         "Heligman-Pollard",
-        lambda x, a, b: _logistic(b, a, x),
-        lambda level, slope: (slope, np.exp(level)),
-        logistic=True,
-        offset=0,
+        lambda x, a, b: expit(np.log(b) + a * x),
+        logistic,
+        lambda middle, level, slope: (slope, np.exp(level - slope * middle)),
         of_q=True,
     ),
     "coale-kisker": Law(
         "Coale-Kisker",
         lambda x, a, b, c: np.exp(a * x**2 + b * x + c),
-        lambda level, slope, bend: (bend, slope, level),
-        degree=2,
-        offset=0,
+        _exponential,
+        lambda middle, level, slope, bend: (bend, slope - 2 * bend * middle, level - (slope - bend * middle) * middle),
+        3,
     ),
 }

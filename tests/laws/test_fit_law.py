@@ -68,14 +68,57 @@ def test_an_age_with_no_deaths_is_data_but_has_no_fixed_weight():
     deaths = np.where(AGES == 70, 0, DEATHS)
     # Under moving demographic weights Kannisto's law is logistic regression, which keeps the total.
     assert (ml.fit_law("kannisto", AGES, deaths, POPULATION).mx(AGES) * POPULATION).sum() == pytest.approx(deaths.sum())
-    with pytest.raises(ml.FitError, match="age 70 is 0.*moving or equal"):
+    with pytest.raises(ml.FitError, match="age 70 is 0.*Use moving weights"):
         ml.fit_law("kannisto", AGES, deaths, POPULATION, moving_weights=False)
 
 
-def test_a_law_with_no_finite_optimum_says_so():
-    bending_down = POPULATION * 0.02 * np.sqrt(AGES - 64)
-    with pytest.raises(ml.FitError, match="Gompertz-Makeham law did not converge.*two parameters"):
-        ml.fit_law("gompertz-makeham", AGES, bending_down, POPULATION)
+@pytest.mark.parametrize("law", LAWS)
+@given(level=st.floats(-4, -1), slope=st.floats(0.02, 0.2), third=st.floats(0.001, 0.004))
+def test_the_form_that_is_fitted_is_the_manuals_and_has_these_derivatives(law, manual, level, slope, third):
+    chosen, u = LAWS[law], AGES - 77.5
+    theta = np.array([level, slope, third][: chosen.size])
+    values, *derivatives = chosen.curve(u, *theta)
+    np.testing.assert_allclose(values, manual[law](AGES, *chosen.named(77.5, *theta)), rtol=1e-9)
+    for nudge, derivative in zip(1e-7 * np.eye(chosen.size), derivatives, strict=False):
+        difference = chosen.curve(u, *theta + nudge)[0] - chosen.curve(u, *theta - nudge)[0]
+        np.testing.assert_allclose(derivative, difference / 2e-7, rtol=1e-5, atol=1e-7)
+
+
+def test_makehams_law_can_bend_down_and_says_so():
+    true = {"a": 0.3, "b": -7.0, "c": 0.95}
+    rates = true["a"] + true["b"] * true["c"] ** (AGES + 0.5)
+    with pytest.warns(ml.DataWarning, match="bend downwards"):
+        assert ml.fit_law("gompertz-makeham", AGES, rates * POPULATION, POPULATION).parameters == pytest.approx(true)
+
+
+def test_each_remedy_for_too_few_deaths_gives_the_true_rates():
+    ages, lives = np.arange(60, 100), 400 * 0.93 ** np.arange(40)
+    true = 0.002 + 1e-5 * 1.11 ** (ages + 0.5)
+    years = np.random.default_rng(3).poisson(true * lives, (20, 40))
+    few = np.where(ages < 63, 0, years[0])[:12]
+    with pytest.raises(ml.FitError, match="Pool several years, fit more ages, or choose a law with two parameters"):
+        ml.fit_law("gompertz-makeham", ages[:12], few, lives[:12])
+    pooled = ml.fit_law("gompertz-makeham", ages[:12], years.sum(axis=0)[:12], 20 * lives[:12])
+    wider = ml.fit_law("gompertz-makeham", ages, np.r_[few, years[0, 12:]], lives)
+    simpler = ml.fit_law("gompertz", ages[:12], few, lives[:12])
+    for fit, deaths in ((pooled, 20 * few.sum()), (wider, few.sum()), (simpler, few.sum())):
+        assert fit.mx(68).item() == pytest.approx(true[8], rel=3 / deaths**0.5)  # three standard errors
+
+
+@pytest.mark.parametrize("law", ["gompertz", "gompertz-makeham", "coale-kisker"])
+@pytest.mark.parametrize("weights", ["demographic", "logistic"])
+def test_rates_that_pass_1_are_followed_past_it(law, weights):
+    ages = np.arange(80, 110)
+    rates = 0.06 * 1.115 ** (ages - 80)
+    lives = 1e5 * np.exp(-rates.cumsum())
+    with pytest.warns(ml.DataWarning, match="Poisson"):
+        np.testing.assert_allclose(ml.fit_law(law, ages, rates * lives, lives, weights).mx(ages), rates, rtol=1e-7)
+
+
+def test_poisson_weights_solve_the_likelihood_equations():
+    m = ml.fit_law("kannisto", AGES, DEATHS, POPULATION, "poisson").mx(AGES).to_numpy()
+    score = (DEATHS - POPULATION * m) * (1 - m)
+    assert [score.sum(), score @ AGES] == pytest.approx([0, 0], abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +147,7 @@ def test_bad_input_is_named(change, message):
         ml.fit_law(**{"law": "thatcher", "ages": AGES, "deaths": DEATHS, "population": POPULATION} | change)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::mortlib.errors.DataWarning")
 @given(
     st.sampled_from(list(LAWS)),
     st.sampled_from(CHOICES),

@@ -29,7 +29,8 @@ class DerasTable:
     Attributes:
         table: By age: qx, lx, dx, Lx, Tx and ex, for 100,000 births. The last row is an open interval.
         fit: The fitted law.
-        switch_age: The first age at which qx is the law's. DeRaS calls it sdmin.
+        switch_age: The age at which the smoothed q is closest to the law's, which DeRaS calls sdmin. The table passes
+            from one to the other over the nine ages around it.
         curves: By single age up to the top age, four probabilities of dying: `observed`, `smoothed`, `law`, and
             `joined`, which the table is built from.
 
@@ -59,7 +60,7 @@ def deras_life_table(
     top_age: int = 110,
     abridged: bool = False,
 ) -> DerasTable:
-    """Build a life table as DeRaS does: smoothed rates up to the age where they come closest to a law, then the law.
+    """Build a life table as DeRaS does: smoothed rates, which pass into a law where the two come closest.
 
     For a file that has been read, the first three arguments are `*data.period(2010)`.
 
@@ -100,10 +101,10 @@ def deras_life_table(
 
     ages = np.arange(first, last + 1)
     fit = fit_law(law, ages, d[ages], p[ages], weights, moving_weights)
-    from_law = fit.qx(np.arange(CLOSING_AGE)).to_numpy()
+    from_law = fit.qx(np.arange(observed.size)).to_numpy()
     smoothed = smoothing.smooth(observed)
     switch = smoothing.closest_age(smoothed, from_law, first, min(last, last_smoothed))
-    joined = np.r_[smoothed[:switch], from_law[switch:]]
+    joined = join(observed, smoothed, from_law, switch)[:CLOSING_AGE]
     if (negative := np.flatnonzero(joined < 0)).size:
         raise FitError(
             f"The fitted {LAWS[law].title} law gives a negative rate at age {negative[0]}. "
@@ -114,6 +115,19 @@ def deras_life_table(
     curves = {"observed": observed, "smoothed": smoothed, "law": from_law, "joined": joined}
     shown = pd.DataFrame({name: q[: top_age + 1] for name, q in curves.items()}, index=table.index)
     return DerasTable(abridge(table) if abridged else table, fit, switch, shown)
+
+
+def join(observed: Floats, smoothed: Floats, law: Floats, sdmin: int) -> Floats:
+    """The statistical office's blend about `sdmin`, but with the observed q at its last age, sdmin + 4.
+
+    The manual gives no rule. This one was found by searching for one that gives Figure 9, and so is a guess.
+    """
+    ages = np.arange(law.size)
+    own = np.where(ages <= sdmin + 3, smoothed, observed)
+    # The data's last age may hold all older ones. The law stands alone once the seven terms take that age in.
+    own[np.isnan(smoothed).argmax() - 1 :] = np.nan
+    # Below sdmin the law may be outside the ages that it was fitted to, and even negative.
+    return smoothing.blend(own, np.where((ages < sdmin) & (law < 0), own, law), sdmin)
 
 
 def _checked_ages(fit_ages: tuple[int, int]) -> tuple[int, int]:

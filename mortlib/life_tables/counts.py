@@ -76,6 +76,7 @@ class VitalCounts:
         """
         if not isinstance(data, MortalityData):
             raise DataError("data must be a MortalityData, as read_hmd and read_mortality return.")
+        data.require_single_years("A DeRaS life table")
         if sex and data.sex and sex != data.sex:
             raise DataError(f"sex is {sex!r}, but the data is {data.sex!r}. Leave it out, or read the other sex.")
         known = options.one_of("sex", sex or data.sex, *SEXES)

@@ -53,8 +53,7 @@ def czso_life_table(
     law = king_hardy(smoothed)
 
     join = smoothing.closest_age(smoothed, law, _JOIN[0], min(_JOIN[1], last_smoothed - 4))
-    share = np.clip(0.5 + (np.arange(law.size) - join) / 10, 0, 1)
-    q = np.where(share < 1, (1 - share) * smoothed + share * law, law)
+    q = smoothing.blend(smoothed, law, join)
     return life_table(np.r_[q[:top_age], 1], ax=np.r_[1 - infant_share, np.full(top_age, 0.5)])
 
 

@@ -1,4 +1,4 @@
-"""Observed probabilities of dying, their moving average, and the age at which a law takes over from it."""
+"""Observed probabilities of dying, their moving average, and how a law takes over from it."""
 
 import numbers
 
@@ -72,6 +72,16 @@ def last_unbroken(q: Floats, needed: int) -> int:
 def closest_age(smoothed: Floats, law: Floats, first: int, last: int) -> int:
     """The age from `first` to `last` at which the two curves differ least. The youngest, in a tie."""
     return first + int(np.abs(smoothed[first : last + 1] - law[first : last + 1]).argmin())
+
+
+def blend(own: Floats, law: Floats, centre: int) -> Floats:
+    """Pass from the data's own q to the law's, whose share is a half at `centre` and grows by a tenth a year.
+
+    Infants keep their own q. Where `own` has run out, the law stands alone.
+    """
+    share = np.clip(0.5 + (np.arange(law.size) - centre) / 10, 0, 1)
+    share[0] = 0
+    return np.where(np.isnan(own) | (share == 1), law, own + share * (law - own))
 
 
 def whole_age(age: object, what: str, low: int, high: int) -> int:

@@ -48,7 +48,7 @@ def test_figure_9_as_printed(deras, real_file):
         },
     }
     wrong = {(name, cell) for (name, cell), text in paper.cells().items() if name in ours and ours[name][cell] != text}
-    assert wrong == {key for key in paper.exceptions if key[0] in ours}
+    assert not wrong
     assert model[3][3:] == ["79", "0,99703718", "SUCCESS"]
 
 

@@ -5,7 +5,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import mortlib as ml
-from mortlib.deras.method import close_table, deras_life_table
+from mortlib.deras.method import close_table, deras_life_table, join
 from mortlib.laws import LAWS
 from mortlib.life_tables import smoothing
 from mortlib.life_tables.counts import VitalCounts, deras_a0
@@ -45,11 +45,64 @@ def test_closure_at_130_by_hand():
     assert table["Lx"][0] == pytest.approx(60_000)
 
 
-def test_the_law_takes_over_where_the_curves_are_closest(counts):
+def test_the_join_by_hand(counts):
     result = deras_life_table(*counts.period(2010), sex="male")
-    curves, switch = result.curves, result.switch_age
-    assert switch == (curves["smoothed"] - curves["law"]).abs().loc[65:90].idxmin()
-    assert result.table["qx"].tolist() == [*curves["smoothed"][:switch], *curves["law"][switch:110], 1]
+    curves, at = result.curves, result.switch_age
+    assert at == (curves["smoothed"] - curves["law"]).abs().loc[65:90].idxmin()
+    own = np.r_[curves["smoothed"][at - 4 : at + 4], curves["observed"][at + 4]]
+    shares = np.arange(1, 10) / 10
+    blended = (1 - shares) * own + shares * curves["law"][at - 4 : at + 5]
+    np.testing.assert_allclose(
+        result.table["qx"], [*curves["smoothed"][: at - 4], *blended, *curves["law"][at + 5 : 110], 1], rtol=1e-13
+    )
+
+
+@pytest.mark.filterwarnings("error")
+@given(seed=st.integers(0, 999), last=st.integers(80, 125), place=st.floats(0, 1), lowered=st.booleans())
+def test_the_join_is_sound_for_any_sdmin_and_any_end_of_the_data(seed, last, place, lowered):
+    generator, ages, sdmin = np.random.default_rng(seed), np.arange(151), 1 + round(place * (last - 4))
+    observed = np.where(ages <= last, generator.random(151) * (generator.random(151) < 0.8), np.nan)
+    law = generator.random(151) - lowered * (ages < sdmin)
+    smoothed = smoothing.smooth(observed)
+    q = join(observed, smoothed, law, sdmin)
+    assert ((q >= 0) & (q <= 1)).all() and q[0] == observed[0]
+    assert (q == smoothed)[ages < sdmin - 4].all() and (q == law)[ages > sdmin + 4].all()
+    three = [observed, smoothed, law]
+    assert (q >= np.nanmin(three, axis=0) - 1e-15).all() and (q <= np.nanmax(three, axis=0) + 1e-15).all()
+    observed[last] = 1  # an open group
+    np.testing.assert_array_equal(join(observed, smoothing.smooth(observed), law, sdmin), q)
+
+
+@pytest.mark.filterwarnings("error", "ignore::mortlib.errors.DataWarning")
+@given(first=st.integers(1, 95), span=st.integers(5, 40), last=st.integers(80, 110))
+def test_any_fitting_range_gives_back_rates_that_follow_the_law(first, span, last):
+    assume(first + 5 <= last)
+    rates, lives = 1 / (1 + np.exp(10.5 - 0.1 * np.arange(111))), np.full(last + 1, 1e5)
+    choices = {"sex": "male", "law": "kannisto", "fit_ages": (first, min(first + span, 120))}
+    table = deras_life_table(rates[: last + 1] * lives, lives, 1e5, **choices).table
+    np.testing.assert_allclose(table["qx"][1:110], 1 - np.exp(-rates[1:110]), rtol=1e-3)
+
+
+def test_the_remedy_for_an_open_last_age_gives_the_table_of_the_whole_data():
+    rates = 1 / (1 + np.exp(10.5 - 0.1 * np.arange(111)))
+    lives = 1e5 * np.exp(-rates.cumsum())
+    whole = deras_life_table(rates * lives, lives, 1e5, sex="male").table
+    pooled = [np.r_[counts[:85], counts[85:].sum()] for counts in (rates * lives, lives)]
+    with pytest.warns(ml.DataWarning) as caught:
+        assert abs(deras_life_table(*pooled, 1e5, sex="male").table["ex"][80] - whole["ex"][80]) > 0.2
+    assert "end the fitting ages at 84" in str(caught[0].message)
+    mended = deras_life_table(*pooled, 1e5, sex="male", fit_ages=(65, 84)).table
+    np.testing.assert_allclose(mended["ex"], whole["ex"], atol=1e-3)
+
+
+def test_the_remedy_for_an_age_with_no_population_is_to_pool_years(counts):
+    deaths, population = counts.deaths.copy(), counts.population.copy()
+    deaths.loc[30, 2010] = population.loc[30, 2010] = 0
+    thin = VitalCounts(deaths, population, counts.births, "male")
+    with pytest.raises(ml.DataError, match="pool several years"):
+        deras_life_table(*thin.period(2010), sex="male")
+    e0 = [deras_life_table(*source.period(2009, 2011), sex="male").table["ex"][0] for source in (thin, counts)]
+    assert e0[0] == pytest.approx(e0[1], abs=0.02)
 
 
 def test_the_top_age_changes_no_life_expectancy(counts):
@@ -78,7 +131,7 @@ def test_small_populations_never_give_a_negative_q_or_a_rising_l(counts, seed, s
     try:
         result = deras_life_table(few, population / scale, births / scale, sex="total", law=law, abridged=abridged)
     except ml.FitError:
-        assert LAWS[law].constant
+        assert law in ("gompertz-makeham", "thatcher")
     else:
         assert result.table["qx"].between(0, 1).all() and result.table["lx"].is_monotonic_decreasing
         assert np.isfinite(result.table).all(axis=None)
@@ -97,6 +150,8 @@ def test_a_law_that_falls_below_zero_is_refused():
     rates = np.where(ages < 60, 0.001, 0.05 * np.exp(-0.05 * (ages - 60)) - 0.005)
     with pytest.raises(ml.FitError, match="negative rate at age 107"):
         deras_life_table(rates * 1e5, np.full(100, 1e5), 1e5, sex="male", law="gompertz-makeham")
+    advised = deras_life_table(rates * 1e5, np.full(100, 1e5), 1e5, sex="male", law="gompertz").table
+    assert advised["qx"][75] == pytest.approx(rates[75], rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -149,3 +204,9 @@ def test_data_that_knows_its_sex_keeps_it():
     assert VitalCounts.from_mortality(data, births=pd.Series({2010: 9000})).title == "Utopia, males"
     with pytest.raises(ml.DataError, match="but the data is 'male'"):
         VitalCounts.from_mortality(data, births="implied", sex="female")
+
+
+def test_age_groups_are_refused():
+    table = pd.DataFrame({2010: [100.0, 1, 2, 3]}, [0, 1, 5, 10])
+    with pytest.raises(ml.DataError, match="single years"):
+        VitalCounts.from_mortality(ml.MortalityData(table, 100 * table, open_age=10), births="implied", sex="male")

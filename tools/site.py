@@ -7,11 +7,9 @@ from pathlib import Path
 import nbformat
 from sphinx.cmd.build import build_main
 
-from mortlib.compendium import contents, scorecard
+from mortlib.compendium import contents
 from mortlib.compendium.editions import tagged, write_student_edition
-from tools import ROOT
-from tools.editions import for_book
-from tools.tables import errata, with_scorecard
+from tools import ROOT, book
 
 
 def stage(root: Path, source: Path) -> None:
@@ -26,28 +24,34 @@ def stage(root: Path, source: Path) -> None:
         (source / folder).mkdir()
     shutil.copy(root / "data" / "README.md", source / "data")
 
-    ledger = scorecard.read_ledger(root / "docs" / "ledger.csv")
-    index, errata_page = source / "index.md", source / "docs" / "errata.md"
-    index.write_text(with_scorecard(index.read_text("utf-8"), root, ledger), "utf-8")
-    errata_page.write_text(f"{errata_page.read_text('utf-8')}\n{errata(root, ledger)}", "utf-8")
-
+    pages, known = {}, {}
     for path in contents.notebooks(root):
         notebook = nbformat.read(path, 4)
         links = f"{{download}}`Download this notebook <../downloads/{path.name}>`"
         if any(tagged(cell, "solution") for cell in notebook.cells):
             links += f" · {{download}}`without solutions <../downloads/student/{path.name}>`"
-        nbformat.write(for_book(notebook, links), source / "notebooks" / path.name)
+        pages[path.name] = book.pages(path.name, notebook, links)
+        known |= book.anchors(path.name, pages[path.name])
+    for name, its_pages in pages.items():
+        for page, notebook in its_pages.items():
+            for cell in notebook.cells:
+                if cell.cell_type == "markdown":
+                    cell.source = book.relinked(cell.source, name, known)
+            nbformat.write(notebook, source / "notebooks" / page)
+    for text in source.rglob("*.md"):
+        text.write_text(book.relinked(text.read_text("utf-8"), text.name, known), "utf-8")
 
 
 def main(root: Path) -> int:
     source, site = root / "build" / "book" / "source", root / "build" / "site"
-    write_student_edition(root, root / "build" / "student")
+    for name in write_student_edition(root, root / "build" / "student"):
+        print(f"Keeping your own build/student/{name}.")
     stage(root, source)
     shutil.rmtree(site, ignore_errors=True)
     options = ["--quiet", "--fail-on-warning", "--fresh-env", "--doctree-dir", str(source.parent / "doctrees")]
     failed = build_main([*options, str(source), str(site)])
     if not failed:
-        print("Open build/site/index.html. The student notebooks are in build/student/.")
+        print("Open build/site/index.html.")
     return failed
 
 

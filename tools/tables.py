@@ -30,7 +30,7 @@ def filled(root: Path, page: str, ledger: pd.DataFrame) -> str:
 
 def with_verdict(opening: str, line: pd.Series) -> str:
     """A notebook's first cell, with its verdict's paragraph written from the paper's line of the scorecard."""
-    text = f"**Verdict: {line['outcome']}.** {line['results']} results match. {line['why']}".strip()
+    text = f"**Verdict: {line['outcome']}.** Results that match: {line['results']}. {line['why']}".strip()
     wrapped = textwrap.fill(text, 120, break_on_hyphens=False)
     return re.sub(
         r"^\*\*Verdict:.*?(?=\n\n|\n- |\Z)", lambda _: wrapped, opening, count=1, flags=re.DOTALL | re.MULTILINE

@@ -7,12 +7,24 @@ from typing import Any
 
 SCORECARD = "scorecard"
 FAILED_CHECK = "failed_check"  # in the metadata of the notice that a failed check shows
-OUTDATED = "MORTLIB_OUTDATED"  # set in the kernel of an edited notebook from an earlier release
+# What the runner tells a kernel of its notebook: it is edited and from an earlier release, or is a copy of another.
+STANDING, OUTDATED, COPY = "MORTLIB_STANDING", "outdated", "copy"
 
 
 def name_of(notebook: Path) -> str:
     """A notebook's name without its number. For a paper's notebook, this is the ledger's `paper`."""
     return re.sub(r"^\d+_", "", notebook.stem)
+
+
+def lesson_of(notebook: Path) -> str:
+    """The name that a notebook gives to `Lesson`, under which its rows are saved. It is usually its own."""
+    given = re.search(rb"Lesson\(\W*(?:n\W+)?([\w-]+)", notebook.read_bytes())
+    return given[1].decode() if given else name_of(notebook)
+
+
+def is_copy(notebook: Path) -> bool:
+    """Whether this is a reader's copy, under another name, of a lesson beside it. The templates are for copying."""
+    return any(other != notebook for other in notebook.parent.glob(f"[01][0-9]_{lesson_of(notebook)}.ipynb"))
 
 
 def is_last(notebook: Path) -> bool:

@@ -50,7 +50,8 @@ class Stamps:
         return self._output / "stamps" / f"{notebook.stem}.json"
 
     def _written(self, notebook: Path) -> list[Path]:
-        return [self._output / notebook.name, self._output / "ledger" / f"{contents.name_of(notebook)}.csv"]
+        name = contents.name_of(notebook) if contents.is_copy(notebook) else contents.lesson_of(notebook)
+        return [self._output / notebook.name, self._output / "ledger" / f"{name}.csv"]
 
     def _now(self, notebook: Path, reads: list[str]) -> dict[str, object]:
         return {

@@ -35,13 +35,13 @@ def reproduce(root: Path, jobs: int | None = None, *, changed: bool = False, onl
     for notebook in (*stale, *wanted):
         stamps.forget(notebook)
     for rows in output.glob("ledger/*.csv"):
-        if rows.stem not in map(contents.name_of, notebooks):
+        if rows.stem not in map(contents.lesson_of, notebooks):
             rows.unlink()
 
     failures = _run(wanted, output, jobs, outdated, stamps) if wanted else []
     ledger = scorecard.collect(root, output)
     if only:
-        unasked = (ledger["reason"] == NOT_RUN) & ~ledger["paper"].isin(map(contents.name_of, wanted))
+        unasked = (ledger["reason"] == NOT_RUN) & ~ledger["paper"].isin(map(contents.lesson_of, wanted))
         ledger.loc[unasked, "verdict"] = "unchecked"
     write_whole(output / "ledger.csv", ledger.to_csv(index=False, lineterminator="\n"))
 
@@ -77,14 +77,15 @@ def _run(notebooks: list[Path], output: Path, jobs: int | None, outdated: set[st
     runs = run_all(notebooks, output, jobs, outdated)
     for run in runs:
         if not run.failure:
-            stamps.record(Path(run.notebook), run.reads, run.started)
+            stamps.record(output.with_name("notebooks") / run.notebook, run.reads, run.started)
     return [f"{run.notebook} failed: {run.failure}" for run in runs if run.failure]
 
 
 def _card(root: Path, ledger: pd.DataFrame) -> str:
     card = scorecard.summary(root, ledger).set_index("authors").rename_axis(None)
     lines = [
-        f"{name}: {line['results']} results match; {line['outcome']}. {line['why']}" for name, line in card.iterrows()
+        f"{name}: {line['outcome']}. Results that match: {line['results']}. {line['why']}"
+        for name, line in card.iterrows()
     ]
     wrapped = "\n".join(textwrap.fill(line, 100, subsequent_indent="    ") for line in lines)
     return f"\n{wrapped}\n\nRows that match:\n{card.drop(columns=['outcome', 'why']).to_string()}\n"

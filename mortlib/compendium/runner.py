@@ -23,13 +23,14 @@ class Run:
     started: float
     seconds: float
     failure: str
+    notes: str  # failed checks that do not fail the run
     reads: list[str]
 
 
 def run_all(notebooks: Sequence[Path], output: Path, jobs: int | None, outdated: Collection[str] = ()) -> list[Run]:
     """Run `notebooks`, `jobs` at a time, into `output`, with progress shown. One failure does not stop the rest.
 
-    A failed check is a failure, except in the notebooks whose names are `outdated`.
+    A failed check is a failure, except in a copy of a lesson and in the notebooks whose names are `outdated`.
     """
     runs = []
     with tqdm(total=len(notebooks), unit="notebook", leave=False, disable=None) as bar:
@@ -37,6 +38,8 @@ def run_all(notebooks: Sequence[Path], output: Path, jobs: int | None, outdated:
             runs.append(run)
             count = f"[{len(runs):2}/{len(notebooks)}]"
             bar.write(f"{count} {run.notebook:36}{run.seconds:4.0f} s  {'FAILED' if run.failure else 'ok'}")
+            if run.notes:
+                bar.write(f"  {run.notes}")
             bar.update()
     return runs
 
@@ -57,12 +60,13 @@ def _finished(notebooks: Sequence[Path], output: Path, jobs: int, outdated: Coll
 def _run(notebook: Path, output: Path, outdated: bool) -> Run:
     """Run one notebook. This is a worker process, so its environment and directory are ours to set."""
     os.environ["MORTLIB_OUTPUT"] = str(output)
-    os.environ[contents.OUTDATED] = "1" if outdated else ""
+    standing = contents.COPY if contents.is_copy(notebook) else contents.OUTDATED if outdated else ""
+    os.environ[contents.STANDING] = standing
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's python3 kernel, before one of the user's own
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(threads, "1")  # the notebooks already run side by side
     output.mkdir(parents=True, exist_ok=True)
-    started, failure = time.time(), ""
+    started, notes = time.time(), ""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         log = Path(scratch, "reads")
         log.touch()
@@ -81,14 +85,15 @@ def _run(notebook: Path, output: Path, outdated: bool) -> Run:
                 extra_arguments=["--log-level=CRITICAL", f"--ext={freshness.__name__}"],
                 config=Config({"KernelManager": transport}),
             )
-            failure = "\n  ".join(
+            notes = "\n  ".join(
                 f"In [{cell.execution_count}]: {text}"
-                for cell in ([] if outdated else done.cells)
+                for cell in done.cells
                 for text in contents.failed_checks(cell.get("outputs", []))
             )
+            failure, notes = ("", notes) if standing else (notes, "")
         except papermill.PapermillExecutionError as error:
             first_line = error.source.strip().partition("\n")[0]
             failure = f"In [{error.exec_count}], the cell that begins `{first_line}`\n  {error.ename}: {error.evalue}"
         except Exception as error:  # a kernel that died, or a file that is not a notebook
             failure = f"{type(error).__name__}: {error}"
-        return Run(notebook.name, started, time.time() - started, failure, log.read_text("utf-8").splitlines())
+        return Run(notebook.name, started, time.time() - started, failure, notes, log.read_text("utf-8").splitlines())

@@ -52,10 +52,16 @@ def summary(root: Path, ledger: pd.DataFrame) -> pd.DataFrame:
     for name, rows in ledger.groupby("paper", sort=False):
         paper = read_paper(root / "data" / "published" / str(name))
         counts = tally(rows, "kind").reindex(KINDS, fill_value=0)
-        matched = {f"{kind}s": f"{count['match']} of {count['rows']}" for kind, count in counts.iterrows()}
+        matched = {f"{kind}s": _matched(count) for kind, count in counts.iterrows()}
         verdict, why = outcome(rows, paper.why)
         lines[name] = {"authors": paper.title.partition(":")[0], "outcome": verdict, "why": why, **matched}
     return pd.DataFrame(lines).T
+
+
+def _matched(count: pd.Series) -> str:
+    if not count["rows"]:
+        return "–"
+    return f"{count['match']} of {count['rows']}" + (f" ({count['unchecked']} unchecked)" if count["unchecked"] else "")
 
 
 def failing_claims(ledger: pd.DataFrame) -> pd.DataFrame:

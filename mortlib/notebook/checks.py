@@ -8,7 +8,7 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 
-from mortlib.compendium.contents import FAILED_CHECK, OUTDATED
+from mortlib.compendium.contents import FAILED_CHECK, STANDING
 from mortlib.notebook.display import is_live, notice
 
 #: The first line of a `check` or an `audit` cell. A kernel is not told a cell's tags.
@@ -72,8 +72,8 @@ def guard(as_written: bool) -> _Guard:
 
 
 def outdated() -> bool:
-    """Whether the runner has found this notebook, or its paper's data, to be an edited copy from an earlier release."""
-    return bool(os.environ.get(OUTDATED))
+    """Whether the runner has found this to be a reader's own notebook, which our corrections may have left behind."""
+    return bool(os.environ.get(STANDING))
 
 
 def fail(what: str) -> None:

@@ -44,6 +44,11 @@ def publish(html: str, text: str, caption: str) -> None:
     display({"text/html": box.format(heading, compact), "text/plain": f"{caption}\n{text}".strip("\n")}, raw=True)
 
 
+def prose(markdown: str) -> None:
+    """Show Markdown that the notebook has written. A user's text must be escaped first."""
+    display({"text/markdown": markdown, "text/plain": "Text, in Markdown."}, raw=True)
+
+
 def notice(text: str, **metadata: bool) -> None:
     """A boxed sentence that must not be missed."""
     style = "border:2px solid #D55E00;padding:.6em;font-weight:bold;white-space:pre-line"

@@ -12,7 +12,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from mortlib import plots
-from mortlib.compendium import places, printed, real_data
+from mortlib.compendium import contents, places, printed, real_data
 from mortlib.compendium.ledger import NO_DATA, NOT_JUDGED, Ledger, tally
 from mortlib.compendium.published import CLAIMS, read_paper
 from mortlib.files.atomic import write_whole
@@ -56,7 +56,7 @@ class Lesson:
         if not standard:
             notice("The parameters have been changed. The text describes the standard run, and no verdict is recorded.")
         if checks.outdated():
-            notice("This notebook, or its data, comes from an earlier release. Results may since have been corrected.")
+            notice("This is your own copy. Results and claims may have been corrected since its text was written.")
 
     @cached_property
     def _ledger(self) -> Ledger:
@@ -149,7 +149,8 @@ class Lesson:
         """
         self._settle([key for key, row in self._ledger.rows.items() if row.verdict == "differs"])
         rows = self._ledger.frame()
-        if not is_live() and ("MORTLIB_OUTPUT" in os.environ or (self._standard and not self._guard.failures)):
+        earned = "MORTLIB_OUTPUT" in os.environ or (self._standard and not self._guard.failures)
+        if earned and not is_live() and os.environ.get(contents.STANDING) != contents.COPY:
             write_whole(places.output() / "ledger" / f"{self.name}.csv", rows.to_csv(index=False, lineterminator="\n"))
         show(tally(rows, "kind"), caption="This run's rows" if self._standard else "This run gets no verdict")
         if len(failed := rows[rows["verdict"] == "differs"]):

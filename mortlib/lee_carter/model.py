@@ -8,9 +8,10 @@ import pandas as pd
 
 from mortlib import by_age, options
 from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.lee_carter import thin
 from mortlib.lee_carter.newton import Parameters, maximise
 from mortlib.lee_carter.residuals import deviance_residuals
-from mortlib.mortality import MortalityData
+from mortlib.mortality import MortalityData, spans
 
 FEWEST_YEARS = 3  # two steps of k, for a drift and a variance
 _TOLERANCE = 1e-14
@@ -81,7 +82,8 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
     """Fit the Lee-Carter model to deaths and central exposures.
 
     Zero deaths are data. A cell that is missing, or has no exposure, is empty: it gets no weight, and a
-    `DataWarning` counts such cells.
+    `DataWarning` counts such cells. Another names the ages with under 30 deaths in all. If a young age has under 10,
+    the young ones among them are fitted to the rates of the ages round them.
 
     Args:
         data: Single ages by at least three consecutive years.
@@ -92,7 +94,7 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
         The fit, with Σb = 1 and Σk = 0.
 
     Raises:
-        DataError: An age or a year has no deaths, or there are too few years.
+        DataError: A year or an old age has no deaths, the ages are in groups, or there are too few years.
         FitError: The likelihood has no finite maximum. The message names the age.
 
     >>> import mortlib as ml, pandas as pd
@@ -103,14 +105,31 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
     if not isinstance(data, MortalityData):
         raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
     options.one_of("method", method, "poisson", "svd")
+    data.require_single_years("Lee-Carter")
     ages, years = data.deaths.index, data.deaths.columns
     deaths, exposures = _usable_cells(data)
     by_age.warn_if_swapped(deaths, exposures)
-    found = (_poisson if method == "poisson" else _svd)(deaths, exposures, ages, years)
+    totals = deaths.sum(axis=1)
+    borrowers = thin.borrowers(ages, totals) & (method == "poisson")
+    filled = thin.borrow(ages, borrowers, deaths.copy(), exposures)
+    remedy = thin.remedy(ages, totals)
+    _refuse_if_bare(filled, exposures, ages, years, remedy)
+    _warn_of_empty_cells(data, exposures == 0)
+    found = _poisson(filled, exposures, ages, remedy) if method == "poisson" else _svd(deaths, exposures, ages, years)
     if np.ptp(found.log_rates(), axis=1).max() < 1e-9:
         raise FitError("The death rates are the same in every year, so there is no trend to fit.")
     if abs(found.b.sum()) < 1e-8 * np.abs(found.b).sum():
         raise FitError("Rising and falling rates cancel, so b cannot be scaled to sum to 1. Select other ages.")
+    for named, outcome in (
+        (
+            borrowers,
+            "Each such age is fitted to the rates of the ages round it. Such thin data can make bands far too wide.",
+        ),
+        ((totals < thin.FEW) & ~borrowers, f"The forecast rates there may be far out. {remedy}"),
+    ):
+        if named.any():
+            few = f"There are too few deaths for a trend at age {spans(ages[named])}: under {thin.FEW} each, in all."
+            warnings.warn(f"{few} {outcome}", DataWarning, stacklevel=2)
     a, b, k = found.normalised()
     expected = exposures * np.exp(found.log_rates())
     return LeeCarterFit(
@@ -125,7 +144,7 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
 
 
 def _usable_cells(data: MortalityData) -> tuple[np.ndarray, np.ndarray]:
-    """Deaths and exposures, both 0 in an empty cell, once it is clear that they can be fitted."""
+    """Deaths and exposures, both 0 in an empty cell, once it is clear that the table has the right shape."""
     ages, years = data.deaths.index, data.deaths.columns
     if len(years) < FEWEST_YEARS:
         raise DataError(f"Too few years: the data has {len(years)}, and Lee-Carter needs at least {FEWEST_YEARS}.")
@@ -135,36 +154,37 @@ def _usable_cells(data: MortalityData) -> tuple[np.ndarray, np.ndarray]:
             raise DataError(f"After {name} {before} comes {after}. Lee-Carter needs consecutive single {name}s.")
     deaths, exposures = data.deaths.to_numpy(dtype=float), data.exposures.to_numpy(dtype=float)
     observed = (exposures > 0) & ~np.isnan(deaths)
-    unused_deaths = np.nansum(deaths[~observed])
-    deaths, exposures = np.where(observed, deaths, 0), np.where(observed, exposures, 0)
-    for bad, name, labels, fault in (
-        (deaths.sum(axis=1) == 0, "age", ages, "no deaths at all"),
-        (deaths.sum(axis=0) == 0, "year", years, "no deaths at all"),
-        (observed.sum(axis=1) < 2, "age", ages, "only one year with exposure"),
+    return np.where(observed, deaths, 0), np.where(observed, exposures, 0)
+
+
+def _refuse_if_bare(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, years: pd.Index, remedy: str) -> None:
+    for name, bad, fault in (
+        ("age", ages[deaths.sum(axis=1) == 0], f"no deaths at all. {remedy}"),
+        ("year", years[deaths.sum(axis=0) == 0], "no deaths at all. Avoid it, with data.select(years=range(...))."),
+        ("age", ages[np.count_nonzero(exposures, axis=1) < 2], "only one year with exposure. Select other ages."),
     ):
-        if bad.any():
-            raise DataError(
-                f"Cannot fit {name} {', '.join(map(str, labels[bad]))}: {fault}. "
-                f"Choose {name}s that avoid this, with data.select({name}s=range(...))."
-            )
-    if not observed.all():
-        age, year = np.argwhere(~observed)[0]
-        lost = f" They hold {unused_deaths:g} recorded deaths." if unused_deaths else ""
+        if len(bad):
+            raise DataError(f"Cannot fit {name} {', '.join(map(str, bad))}: {fault}")
+
+
+def _warn_of_empty_cells(data: MortalityData, empty: np.ndarray) -> None:
+    if empty.any():
+        age, year = np.argwhere(empty)[0]
+        unused = np.nansum(data.deaths.to_numpy()[empty])
+        lost = f" They hold {unused:g} recorded deaths." if unused else ""
         warnings.warn(
-            f"{np.count_nonzero(~observed):,} of {observed.size:,} cells are missing or have no exposure, and get no "
-            f"weight. The first is age {ages[age]} in {years[year]}.{lost}",
+            f"{empty.sum():,} of {empty.size:,} cells are missing or have no exposure, and get no weight. The first is "
+            f"age {data.deaths.index[age]} in {data.deaths.columns[year]}.{lost}",
             DataWarning,
             stacklevel=3,
         )
-    return deaths, exposures
 
 
-def _poisson(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, years: pd.Index) -> Parameters:
+def _poisson(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, remedy: str) -> Parameters:
     # Start with every age moving alike, by each year's ratio of actual to expected deaths.
     a = np.log(deaths.sum(axis=1) / exposures.sum(axis=1))
     k = np.log(deaths.sum(axis=0) / (np.exp(a) @ exposures))
-    if np.ptp(k) < 1e-9:  # the ratios give no direction, so try a straight line
-        k = np.linspace(0.01, -0.01, len(years))
+    k += np.linspace(0.01, -0.01, len(k))  # the ratios alone may be level, or lead to a saddle point
     start = Parameters(a, np.ones(len(ages)), k)
     if np.allclose(deaths, np.exp(a)[:, None] * exposures, rtol=1e-9, atol=0):
         return start._replace(k=0 * k)
@@ -173,7 +193,7 @@ def _poisson(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, years: p
         place = unsettled[0]
         raise FitError(
             f"The Lee-Carter fit did not converge. The rates at age {ages[place]} were still moving: it has deaths in "
-            f"{np.count_nonzero(deaths[place])} of {len(years)} years. Select ages with more deaths, or more years."
+            f"{np.count_nonzero(deaths[place])} of {len(k)} years. {remedy}"
         )
     return Parameters(*(each[0] for each in found))
 

@@ -1,4 +1,4 @@
-"""Maximise the Poisson likelihood of log m = a + b k, for a stack of tables at once.
+"""Maximise the Poisson likelihood, Liu and Braun's (3.5), of log m = a + b k, for a stack of tables at once.
 
 Every array has one leading axis over the tables. Each sum over ages or years is a matrix product, and each round
 takes one exponential of each cell.
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-ROUGH_ROUNDS, MOST_ROUNDS = 3, 2000
+MOST_ROUNDS = 2000
 LONGEST_STEP = 1.0  # in any log death rate; Newton's method overshoots where deaths are few
 
 
@@ -38,16 +38,19 @@ class Maximum(NamedTuple):
 def maximise(deaths: np.ndarray, exposures: np.ndarray, start: Parameters, tolerance: float) -> Maximum:
     """Fit each table of `deaths` (table × age × year), all from one start. An empty cell has 0 deaths and exposure.
 
-    A table has converged when a whole round lowers its deviance by less than `tolerance`.
+    A table has converged when a whole round lowers its deviance by less than `tolerance`. The sums are done in the
+    precision of `deaths`.
     """
     tables, ages, years = deaths.shape
     found = Parameters(*(np.full((tables, size), np.nan) for size in (ages, ages, years)))
     unsettled, waiting = np.zeros(tables, dtype=int), np.arange(tables)
+    ab = np.full((tables, 2, ages), [start.a, start.b], deaths.dtype)
+    powers = np.full((tables, 3, years), [start.k**0, start.k, start.k**2], deaths.dtype)
     with np.errstate(all="ignore"):  # a table with no optimum may overflow. It ends as NaN, and is reported.
-        ab, powers = _head_start(deaths, exposures, start)
-        for rounds_left in reversed(range(MOST_ROUNDS)):
-            gain, falls = _improve(ab, powers, deaths, _expected(ab, powers, exposures))
-            staying = (np.abs(gain) >= tolerance) & (rounds_left > 0)
+        for rounds in range(1, MOST_ROUNDS + 1):
+            distinct = 1 if rounds == 1 else tables  # at the start, all expect the same
+            gain, falls = _improve(ab, powers, deaths, _expected(ab[:distinct], powers[:distinct], exposures))
+            staying = np.abs(gain) >= tolerance
             # On the way to a rate of 0 the gain dies away too, but the log rate goes on falling.
             done = (np.abs(gain) < tolerance) & (falls.max(axis=1) < LONGEST_STEP / 2)
             for result, values in zip(found, (ab[:, 0], ab[:, 1], powers[:, 1]), strict=True):
@@ -58,23 +61,6 @@ def maximise(deaths: np.ndarray, exposures: np.ndarray, start: Parameters, toler
             if not staying.all():
                 waiting, ab, powers, deaths = (each[staying] for each in (waiting, ab, powers, deaths))
     return Maximum(found, unsettled)
-
-
-def _head_start(deaths: np.ndarray, exposures: np.ndarray, start: Parameters) -> tuple[np.ndarray, np.ndarray]:
-    """Each table's rows (a, b) and (1, k, k²) after a few rounds in single precision, which is quicker.
-
-    Convergence is never judged here, so this only decides where double precision begins.
-    """
-    first = np.array([[start.a, start.b]]), np.array([[start.k**0, start.k, start.k**2]])
-    ab, powers = (each.astype(np.float32).repeat(len(deaths), axis=0) for each in first)
-    deaths, exposures = deaths.astype(np.float32), exposures.astype(np.float32)
-    _improve(ab, powers, deaths, _expected(ab[:1], powers[:1], exposures))  # all expect the same, so far
-    for _ in range(ROUGH_ROUNDS - 1):
-        _improve(ab, powers, deaths, _expected(ab, powers, exposures))
-    sound = np.isfinite(powers[:, 1:2]).all(axis=2, keepdims=True)
-    ab, powers = np.where(sound, ab, first[0]), np.where(sound, powers, first[1])
-    powers[:, 2] = powers[:, 1] ** 2
-    return ab, powers
 
 
 def _expected(ab: np.ndarray, powers: np.ndarray, exposures: np.ndarray) -> np.ndarray:
@@ -115,6 +101,6 @@ def _improve(
     score_k = (b[:, None] @ deaths)[:, 0] - level - slope * k
     step_k = score_k / information
     longest = LONGEST_STEP / np.abs(b).max(axis=1, keepdims=True)
-    k += np.minimum(np.maximum(step_k, -longest), longest)
+    k += step_k.clip(-longest, longest)
     powers[:, 2] = k * k
     return gain + np.vecdot(step_k, score_k), -np.minimum(at_lowest, at_highest)

@@ -1,10 +1,10 @@
 """The bootstrap: draw parameters, walk each replicate's k into the future, and gather the results."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.polynomial import chebyshev
 
 from mortlib import limits, options
 from mortlib.errors import DataError, DataWarning, FitError
@@ -15,6 +15,8 @@ from mortlib.lee_carter.replicates import CHUNK, run
 from mortlib.lee_carter.survival import expectancy
 
 METHODS = ("residual", "semiparametric", "parametric")
+_NODES = chebyshev.chebpts1(16)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, 15))
 
 
 def bootstrap(
@@ -68,17 +70,18 @@ def bootstrap(
     options.one_of("method", method, *METHODS)
     options.flag("random_drift", random_drift)
     options.one_of("jump_off", jump_off, "fitted", "observed")
-    sampler, ages = _sampler(fit, method, block), fit.ax.index
+    ages, poisson = fit.ax.index, method == "semiparametric"
+    sampler = samplers.parametric(fit) if method == "parametric" else samplers.refitting(fit, block, poisson=poisson)
     observed = _observed_log_rates(fit) if jump_off == "observed" else None
 
     def draw(count: int, rng: np.random.Generator) -> list[np.ndarray]:
         # The future has its own stream, so that two methods run with one seed meet the same shocks.
         past, future = rng.spawn(2)
-        draws = sampler.draw(count, past)
+        draws, floored = sampler(count, past)
         a, b, k = draws.parameters.normalised()
         path = walk(k, future.standard_normal((1 + horizon, CHUNK))[:, :count], random_drift)
-        first = expectancy(ages.to_numpy(), jump_off_levels(a, b, k, observed), b, path)
-        return [a, b, k, path, first, draws.unsettled, np.pad([draws.floored], (0, count - 1))]
+        first = _expectancies(ages.to_numpy(), jump_off_levels(a, b, k, observed), b, path)
+        return [a, b, k, path, first, draws.unsettled, np.pad([floored], (0, count - 1))]
 
     *arrays, unsettled, floored = run(draw, replicates, seed, n_jobs, progress)
     index = pd.RangeIndex(replicates, name="replicate")
@@ -105,10 +108,14 @@ def walk(k: np.ndarray, shocks: np.ndarray, random_drift: bool) -> np.ndarray:
     return (k[:, -1] + np.cumsum(drift + sigma * shocks[1:], axis=0)).T
 
 
-def _sampler(fit: LeeCarterFit, method: str, block: Any) -> samplers.Refit | samplers.Parametric:
-    if method != "residual":
-        return samplers.Semiparametric(fit) if method == "semiparametric" else samplers.Parametric(fit)
-    return samplers.Residual(fit, block)
+def _expectancies(ages: np.ndarray, a: np.ndarray, b: np.ndarray, paths: np.ndarray) -> np.ndarray:
+    """The life expectancy along each path. It is smooth in k, so a few values fix the rest to about 1e-8 of a year."""
+    if paths.shape[1] > len(_NODES):
+        low, half = paths.min(axis=1), np.ptp(paths, axis=1) / 2
+        series = _TO_SERIES @ expectancy(ages, a, b, (low + np.outer(_NODES + 1, half)).T).T
+        if not (np.abs(series[-2:]) > 1e-7).any():
+            return chebyshev.chebval((paths.T - low) / half - 1, series, tensor=False).T
+    return expectancy(ages, a, b, paths)
 
 
 def _observed_log_rates(fit: LeeCarterFit) -> np.ndarray:

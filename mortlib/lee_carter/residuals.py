@@ -1,5 +1,7 @@
 """From deaths to deviance residuals, and exactly back."""
 
+from functools import cache
+
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
@@ -13,18 +15,21 @@ def deviance_residuals(deaths: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
 
 def deaths_from(residuals: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, int]:
-    """The deaths that have these deviance residuals, to ten digits. A cell that expects none gets none.
+    """The deaths that have these deviance residuals, to ten digits, or six in single precision.
 
-    No deaths at all is a residual of −√(2m). A lower one has no solution, and is given 0.
+    A cell that expects none gets none. No deaths at all is a residual of −√(2m). A lower one has no solution, and is
+    given 0.
 
     Returns:
         The deaths, and the number of residuals that had no solution.
     """
     # The ratio y = d/m depends on s = r/√m alone: y ln y − y + 1 = s²/2.
-    s = residuals * np.divide(1, np.sqrt(expected), out=np.zeros(expected.shape), where=expected > 0)
-    far = np.flatnonzero((s > _NEAR) | (s < -_NEAR))
-    ratio = s * _COEFFICIENTS[-1]
-    for coefficient in _COEFFICIENTS[-2:0:-1]:  # Horner's rule, in place
+    s = residuals * np.divide(1, np.sqrt(expected), out=np.zeros_like(expected), where=expected > 0)
+    near, degree = (0.5, 5) if s.dtype == np.float32 else (0.25, 7)
+    far = np.flatnonzero(np.abs(s) > near)
+    _, *coefficients, highest = _polynomial(near, degree)
+    ratio = s * highest
+    for coefficient in reversed(coefficients):  # Horner's rule, in place
         ratio += coefficient
         ratio *= s
     ratio += 1
@@ -45,6 +50,7 @@ def _solve(s: np.ndarray) -> np.ndarray:
     return y * solvable
 
 
-# Near s = 0, where most cells lie, a polynomial through the exact ratios is right to 4e-11, and needs no logarithm.
-_NEAR = 0.25
-_COEFFICIENTS = Chebyshev.interpolate(_solve, 7, domain=[-_NEAR, _NEAR]).convert(kind=Polynomial).coef
+@cache
+def _polynomial(near: float, degree: int) -> list:
+    """Coefficients that stand in for `_solve` near s = 0, where most cells lie. They need no logarithm."""
+    return Chebyshev.interpolate(_solve, degree, domain=[-near, near]).convert(kind=Polynomial).coef.tolist()

@@ -1,95 +1,80 @@
 """The three ways to draw a replicate's a, b and k."""
 
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
+from mortlib.lee_carter import thin
 from mortlib.lee_carter.blocks import Blocks
 from mortlib.lee_carter.model import LeeCarterFit, parameters_of
-from mortlib.lee_carter.newton import Parameters, maximise
+from mortlib.lee_carter.newton import Maximum, Parameters, maximise
 from mortlib.lee_carter.residuals import deaths_from
 
 # A last round that gains less than this has moved no parameter by a hundredth of its standard error.
 TOLERANCE = 1e-4
-_CELLS_AT_ONCE = 2**18  # enough to share out Python's overhead, and few enough to stay in the processor's cache
+_CELLS_AT_ONCE = 2**18  # few enough to stay in the processor's cache
+# Rounding in single precision moves the deviance by up to 3e-13 for each death, which must stay well under TOLERANCE.
+_MOST_DEATHS_IN_SINGLE = 5e7
+
+#: From a count and a generator to that many replicates, and the number of residuals too low for any number of deaths.
+Sampler = Callable[[int, np.random.Generator], tuple[Maximum, int]]
 
 
-class Draws(NamedTuple):
-    parameters: Parameters  # replicate × age or year; NaN where a refit did not converge
-    unsettled: np.ndarray  # see `newton.Maximum`
-    floored: int  # resampled residuals that were too low for any number of deaths
+def refitting(fit: LeeCarterFit, block: tuple[int, int], *, poisson: bool) -> Sampler:
+    """Draw new deaths, and fit the model to them.
 
+    Their deviance residuals are the fit's own, resampled in blocks. Or they are `poisson`, with the
+    observed deaths as their means.
+    """
+    used = fit.expected.to_numpy() > 0
+    observed = np.where(used, fit.data.deaths, 0.0)
+    totals = observed.sum(axis=1)
+    single = totals.sum() < _MOST_DEATHS_IN_SINGLE and totals.min() >= thin.FEW
+    expected, exposures, residuals = (
+        np.ascontiguousarray(table, np.float32 if single else float)
+        for table in (fit.expected, np.where(used, fit.data.exposures, 0), fit.residuals)
+    )
+    blocks = None if poisson else Blocks(residuals, block)
+    borrowers = thin.borrowers(fit.ax.index, totals)
+    batch = max(1, _CELLS_AT_ONCE // expected.size)
 
-class Refit:
-    """Draw new deaths, and fit the model to them. Each subclass has its own `deaths`."""
+    def new_deaths(count: int, rng: np.random.Generator) -> tuple[np.ndarray, int]:
+        if blocks:
+            return deaths_from(blocks.resample(count, rng), expected)
+        return rng.poisson(observed, (count, *observed.shape)).astype(expected.dtype), 0
 
-    def __init__(self, fit: LeeCarterFit) -> None:
-        self.start = parameters_of(fit)
-        self.expected = np.ascontiguousarray(fit.expected)
-        self.exposures = np.ascontiguousarray(np.where(self.expected > 0, fit.data.exposures, 0.0))
-
-    def deaths(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, int]:
-        raise NotImplementedError
-
-    def draw(self, count: int, rng: np.random.Generator) -> Draws:
+    def draw(count: int, rng: np.random.Generator) -> tuple[Maximum, int]:
         # Once glibc has freed one large array it keeps smaller ones for reuse. Until then it hands each batch's
         # arrays back to the system, and fetching them again takes as long as the arithmetic.
         np.empty(8 * _CELLS_AT_ONCE)
-        batch = max(1, _CELLS_AT_ONCE // self.expected.size)
-        found, unsettled, floored = [], [], 0
-        for first in range(0, count, batch):
-            deaths, too_low = self.deaths(min(batch, count - first), rng)
-            maximum = maximise(deaths, self.exposures, self.start, TOLERANCE)
-            found.append(maximum.parameters)
-            unsettled.append(maximum.unsettled)
-            floored += too_low
-        parameters = Parameters(*map(np.concatenate, zip(*found, strict=True)))
-        return Draws(parameters, np.concatenate(unsettled), floored)
+        batches = (new_deaths(min(batch, count - first), rng) for first in range(0, count, batch))
+        deaths, floored = zip(*batches, strict=True)
+        tables = thin.borrow(fit.ax.index, borrowers, np.concatenate(deaths), exposures)
+        return maximise(tables, exposures, parameters_of(fit), TOLERANCE), sum(floored)
+
+    return draw
 
 
-class Residual(Refit):
-    """Deaths whose deviance residuals are the fit's own, resampled in blocks."""
-
-    def __init__(self, fit: LeeCarterFit, block: tuple[int, int]) -> None:
-        super().__init__(fit)
-        self.blocks = Blocks(fit.residuals.to_numpy(), block)
-
-    def deaths(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, int]:
-        return deaths_from(self.blocks.resample(count, rng), self.expected)
-
-
-class Semiparametric(Refit):
-    """Poisson deaths, with the observed deaths as their means."""
-
-    def __init__(self, fit: LeeCarterFit) -> None:
-        super().__init__(fit)
-        self.observed = np.where(self.expected > 0, fit.data.deaths, 0.0)
-
-    def deaths(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, int]:
-        return rng.poisson(self.observed, (count, *self.observed.shape)).astype(float), 0
-
-
-class Parametric:
+def parametric(fit: LeeCarterFit) -> Sampler:
     """Parameters from the normal distribution that the estimates have in large samples. Nothing is refitted."""
+    _, b, k = centre = parameters_of(fit)
+    m, ages = fit.expected.to_numpy(), len(b)
+    ak, bk = m * b[:, None], m * np.outer(b, k)
+    information = np.block(
+        [
+            [np.diag(m.sum(axis=1)), np.diag(m @ k), ak],
+            [np.diag(m @ k), np.diag(m @ k**2), bk],
+            [ak.T, bk.T, np.diag(b**2 @ m)],
+        ]
+    )
+    # The last b and the last k are not free: each moves by minus the sum of the others' moves.
+    last_b, free = 2 * ages - 1, np.eye(len(information))
+    free[last_b, ages:last_b] = free[-1, last_b + 1 : -1] = -1
+    free = np.delete(free, [last_b, -1], axis=1)
+    spread = np.linalg.solve(np.linalg.cholesky(free.T @ information @ free), free.T)
 
-    def __init__(self, fit: LeeCarterFit) -> None:
-        _, b, k = self.centre = parameters_of(fit)
-        m = fit.expected.to_numpy()
-        ak, bk = m * b[:, None], m * np.outer(b, k)
-        information = np.block(
-            [
-                [np.diag(m.sum(axis=1)), np.diag(m @ k), ak],
-                [np.diag(m @ k), np.diag(m @ k**2), bk],
-                [ak.T, bk.T, np.diag(b**2 @ m)],
-            ]
-        )
-        # The last b and the last k are not free: each moves by minus the sum of the others' moves.
-        last_b, free = 2 * len(b) - 1, np.eye(len(information))
-        free[last_b, len(b) : last_b] = free[-1, last_b + 1 : -1] = -1
-        free = np.delete(free, [last_b, -1], axis=1)
-        self.spread = np.linalg.solve(np.linalg.cholesky(free.T @ information @ free), free.T)
+    def draw(count: int, rng: np.random.Generator) -> tuple[Maximum, int]:
+        draws = np.concatenate(centre) + rng.standard_normal((count, len(spread))) @ spread
+        return Maximum(Parameters(*np.split(draws, [ages, 2 * ages], axis=1)), np.zeros(count, dtype=int)), 0
 
-    def draw(self, count: int, rng: np.random.Generator) -> Draws:
-        draws = np.concatenate(self.centre) + rng.standard_normal((count, len(self.spread))) @ self.spread
-        ages = len(self.centre.a)
-        return Draws(Parameters(*np.split(draws, [ages, 2 * ages], axis=1)), np.zeros(count, dtype=int), 0)
+    return draw

@@ -5,8 +5,9 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import mortlib as ml
-from mortlib.lee_carter import newton
+from mortlib.lee_carter import newton, samplers
 from mortlib.lee_carter.resampling import METHODS
+from mortlib.lee_carter.survival import expectancy
 
 SMALL = {"replicates": 2500, "block": (4, 3), "horizon": 5}
 
@@ -97,7 +98,8 @@ def test_empty_cells_carry_nothing_into_the_replicates(fit, method):
 def test_replicates_that_do_not_converge_keep_their_rows_and_are_counted(fit):
     deaths, exposures = fit.data.deaths.copy(), fit.data.exposures.copy()
     deaths.loc[11], exposures.loc[11] = [0, 0, 0, 1, 0, 1, 0, 0, 0], 1
-    thin = ml.fit_lee_carter(ml.MortalityData(deaths, exposures))
+    with pytest.warns(ml.DataWarning, match="too few deaths for a trend at age 11"):
+        thin = ml.fit_lee_carter(ml.MortalityData(deaths, exposures))
     with pytest.warns(ml.DataWarning, match="of 600 replicates did not converge, most often because of age 11") as told:
         boot = ml.bootstrap(thin, 600, horizon=3, method="semiparametric")
     # A replicate has no deaths at that age with chance exp(−2), and then no finite a.
@@ -134,9 +136,23 @@ def test_ages_to_110_give_the_band_that_ages_to_100_do(hmd, country, sex, years)
     assert_allclose(untidy.interval(), tidy.interval(), atol=0.15)
 
 
-def test_swedish_ages_with_no_deaths_are_named(hmd):
-    with pytest.raises(ml.DataError, match="age 107, 108, 109, 110: no deaths at all"):
-        ml.fit_lee_carter(hmd("sweden/SWE", "male").select(years=range(1921, 1961)))
+@pytest.mark.parametrize("lives", [2e4, 4e6, 1e9])
+def test_single_precision_gives_the_replicates_that_double_does(population, lives, monkeypatch):
+    """4e6 lives have nearly the most deaths that are refitted in single precision."""
+    fit = ml.fit_lee_carter(population(lives=lives))
+    usual = ml.bootstrap(fit, 256, (4, 3), 5)
+    monkeypatch.setattr(samplers, "_MOST_DEATHS_IN_SINGLE", 0)
+    double = ml.bootstrap(fit, 256, (4, 3), 5)
+    for name in ("ax", "bx", "kt", "e0"):
+        assert_allclose((getattr(usual, name) - getattr(double, name)) / getattr(double, name).std(), 0, atol=0.01)
+
+
+@pytest.mark.parametrize("horizon", [17, 47, 150])
+@pytest.mark.parametrize("lives", [2e3, 1e6])
+def test_life_expectancy_along_a_path_is_that_of_each_years_rates(population, lives, horizon):
+    boot = ml.bootstrap(ml.fit_lee_carter(population(lives=lives)), 20, (4, 3), horizon)
+    direct = expectancy(np.arange(12), *(each.to_numpy() for each in (boot.ax, boot.bx, boot.future_kt)))
+    assert_allclose(boot.e0, direct, rtol=0, atol=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -88,12 +88,17 @@ def test_a_catastrophic_year_fits(population):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda data: edited(data, deaths=[((7, slice(None)), 0)]), "age 7: no deaths at all"),
+        (lambda data: edited(data, deaths=[((11, slice(None)), 0)]), r"age 11: no deaths at all.*range\(0, 11\)"),
         (lambda data: edited(data, deaths=[((slice(None), 2003), np.nan)]), "year 2003: no deaths at all"),
         (lambda data: edited(data, exposures=[((11, slice(2001, None)), 0)]), "age 11: only one year"),
         (lambda data: data.select(years=[2000, 2001]), "Too few years: the data has 2"),
         (lambda data: data.select(years=[2000, 2001, 2005]), "After year 2001 comes 2005"),
         (lambda data: data.select(ages=[0, 5, 10]), "After age 0 comes 5"),
+        (
+            lambda data: ml.MortalityData(*(t[::5] for t in (data.deaths, data.exposures)), open_age=10),
+            "Lee-Carter needs single",
+        ),
+        (lambda data: ml.MortalityData(data.deaths / 1e4, data.deaths * 0 + 1, rates_only=True), "rates only"),
         (lambda data: data.deaths, "data is a DataFrame"),
     ],
 )
@@ -103,8 +108,8 @@ def test_data_that_cannot_be_fitted_is_named(population, change, message):
 
 
 def test_an_age_whose_only_deaths_are_in_the_worst_year_has_no_finite_maximum(fit):
-    data = edited(fit.data, deaths=[((2, slice(None)), 0), ((2, fit.kt.idxmax()), 3)])
-    with pytest.raises(ml.FitError, match="age 2 .* deaths in 1 of 9 years"):
+    data = edited(fit.data, deaths=[((10, slice(None)), 0), ((10, fit.kt.idxmax()), 3)])
+    with pytest.raises(ml.FitError, match=r"age 10 .* deaths in 1 of 9 years.*range\(0, 10\)"):
         ml.fit_lee_carter(data)
 
 

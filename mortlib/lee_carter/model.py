@@ -102,19 +102,16 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
     >>> ml.fit_lee_carter(ml.MortalityData(deaths, deaths * 0 + 1000)).bx.round(3).tolist()
     [0.333, 0.667]
     """
-    if not isinstance(data, MortalityData):
-        raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
     options.one_of("method", method, "poisson", "svd")
-    data.require_single_years("Lee-Carter")
-    ages, years = data.deaths.index, data.deaths.columns
-    deaths, exposures = _usable_cells(data)
-    by_age.warn_if_swapped(deaths, exposures)
+    deaths, exposures = usable_cells(data, "Lee-Carter")
+    ages, years = data.deaths.axes
+    if len(years) < FEWEST_YEARS:
+        raise DataError(f"Too few years: the data has {len(years)}, and Lee-Carter needs at least {FEWEST_YEARS}.")
     totals = deaths.sum(axis=1)
     borrowers = thin.borrowers(ages, totals) & (method == "poisson")
     filled = thin.borrow(ages, borrowers, deaths.copy(), exposures)
     remedy = thin.remedy(ages, totals)
     _refuse_if_bare(filled, exposures, ages, years, remedy)
-    _warn_of_empty_cells(data, exposures == 0)
     found = _poisson(filled, exposures, ages, remedy) if method == "poisson" else _svd(deaths, exposures, ages, years)
     if np.ptp(found.log_rates(), axis=1).max() < 1e-9:
         raise FitError("The death rates are the same in every year, so there is no trend to fit.")
@@ -143,18 +140,31 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
     )
 
 
-def _usable_cells(data: MortalityData) -> tuple[np.ndarray, np.ndarray]:
-    """Deaths and exposures, both 0 in an empty cell, once it is clear that the table has the right shape."""
-    ages, years = data.deaths.index, data.deaths.columns
-    if len(years) < FEWEST_YEARS:
-        raise DataError(f"Too few years: the data has {len(years)}, and Lee-Carter needs at least {FEWEST_YEARS}.")
+def usable_cells(data: MortalityData, method: str) -> tuple[np.ndarray, np.ndarray]:
+    """Deaths and exposures at consecutive single ages and years, both 0 in an empty cell. Messages name `method`."""
+    if not isinstance(data, MortalityData):
+        raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
+    data.require_single_years(method)
+    ages, years = data.deaths.axes
     for name, labels in (("age", ages), ("year", years)):
         if (gaps := np.flatnonzero(np.diff(labels) != 1)).size:
             before, after = labels[gaps[0] : gaps[0] + 2]
-            raise DataError(f"After {name} {before} comes {after}. Lee-Carter needs consecutive single {name}s.")
-    deaths, exposures = data.deaths.to_numpy(dtype=float), data.exposures.to_numpy(dtype=float)
-    observed = (exposures > 0) & ~np.isnan(deaths)
-    return np.where(observed, deaths, 0), np.where(observed, exposures, 0)
+            raise DataError(f"After {name} {before} comes {after}. {method} needs consecutive single {name}s.")
+    deaths, exposures = data.deaths.to_numpy(), data.exposures.to_numpy()
+    empty = ~(exposures > 0) | np.isnan(deaths)
+    if empty.any():
+        age, year = np.argwhere(empty)[0]
+        unused = np.nansum(deaths[empty])
+        lost = f" They hold {unused:g} recorded deaths." if unused else ""
+        warnings.warn(
+            f"{empty.sum():,} of {empty.size:,} cells are missing or have no exposure, and get no weight. The first is "
+            f"age {ages[age]} in {years[year]}.{lost}",
+            DataWarning,
+            stacklevel=3,
+        )
+    deaths, exposures = np.where(empty, 0, deaths), np.where(empty, 0, exposures)
+    by_age.warn_if_swapped(deaths, exposures)
+    return deaths, exposures
 
 
 def _refuse_if_bare(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, years: pd.Index, remedy: str) -> None:
@@ -165,19 +175,6 @@ def _refuse_if_bare(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, y
     ):
         if len(bad):
             raise DataError(f"Cannot fit {name} {', '.join(map(str, bad))}: {fault}")
-
-
-def _warn_of_empty_cells(data: MortalityData, empty: np.ndarray) -> None:
-    if empty.any():
-        age, year = np.argwhere(empty)[0]
-        unused = np.nansum(data.deaths.to_numpy()[empty])
-        lost = f" They hold {unused:g} recorded deaths." if unused else ""
-        warnings.warn(
-            f"{empty.sum():,} of {empty.size:,} cells are missing or have no exposure, and get no weight. The first is "
-            f"age {data.deaths.index[age]} in {data.deaths.columns[year]}.{lost}",
-            DataWarning,
-            stacklevel=3,
-        )
 
 
 def _poisson(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, remedy: str) -> Parameters:

@@ -20,11 +20,11 @@ def stays(records: pd.DataFrame, cuts: Sequence[float]) -> Figure:
     figure.set_figheight(3.2)
     for cut in cuts:
         ax.axvline(cut, color=plots.GREY, linestyle=":", linewidth=1)
-    ended = records["cause"].notna()
-    ax.hlines(records.index, records["entry_age"], records["exit_age"], color=plots.BLUE, label="Observed")
-    ax.plot(records["exit_age"][~ended], records.index[~ended], "o", mfc="white", ms=7, label="Planned exit")
-    ax.plot(records["exit_age"][ended], records.index[ended], "X", ms=9, color=plots.VERMILION, label="Death")
-    ax.set_yticks(records.index)
+    ended, life = records["cause"].notna(), np.arange(len(records)) + 1
+    ax.hlines(life, records["entry_age"], records["exit_age"], color=plots.BLUE, label="Observed")
+    ax.plot(records["exit_age"][~ended], life[~ended], "o", mfc="white", ms=7, label="Planned exit")
+    ax.plot(records["exit_age"][ended], life[ended], "X", ms=9, color=plots.VERMILION, label="Death")
+    ax.set_yticks(life)
     ax.invert_yaxis()
     ax.grid(False)
     figure.legend(loc="outside right center")

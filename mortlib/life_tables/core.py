@@ -1,19 +1,21 @@
 """From probabilities of death to a life table."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from mortlib import by_age, options
-from mortlib.errors import DataError
+from mortlib.errors import DataError, DataWarning
 
 
 def life_table(qx: ArrayLike, *, ax: ArrayLike = 0.5, radix: float = 100_000) -> pd.DataFrame:
     """Build a life table from one-year probabilities of death.
 
     Args:
-        qx: By single year of age. A Series keeps its ages; anything else starts at age 0. No time lived after the
-            last row is counted, so close the table with a last q of 1.
+        qx: By single year of age. A Series keeps its ages; anything else starts at age 0. Close the table with a last
+            q of 1: no time lived after the last row is counted, and a `DataWarning` says so if any live past it.
         ax: Years lived at each age by those who die at it: one number, or one for each age. For an open last
             interval with death rate m, give 1 / m.
         radix: Lives at the first age.
@@ -34,22 +36,32 @@ def life_table(qx: ArrayLike, *, ax: ArrayLike = 0.5, radix: float = 100_000) ->
         raise DataError("qx must be numbers, and ax one number or one for each age.") from None
     if q.ndim != 1 or q.size == 0:
         raise DataError("qx must be one probability for each age.")
-    ages = pd.Index(qx.index if isinstance(qx, pd.Series) else range(q.size), name="age")
-    if not pd.api.types.is_numeric_dtype(ages) or (np.diff(ages) != 1).any():
-        raise DataError("The ages of qx must rise one year at a time.")
+    ages = by_age.ages_of(qx, "qx") if isinstance(qx, pd.Series) else pd.RangeIndex(q.size)
     by_age.check_order(ages, qx=qx, ax=ax)
+    if isinstance(qx, pd.Series) and isinstance(ax, pd.Series) and ax.index[0] != 0 and not ax.index.equals(ages):
+        raise DataError("qx and ax are labelled with different ages. Give both the same ages.")
     if (bad := ~((q >= 0) & (q <= 1))).any():
         raise DataError(f"qx at age {ages[bad][0]} is {q[bad][0]:g}. A probability lies between 0 and 1.")
     if (bad := ~(np.isfinite(a) & (a >= 0))).any():
         raise DataError(f"ax at age {ages[bad][0]} is {a[bad][0]:g}. It must be finite and not negative.")
     if (over := np.flatnonzero(a[:-1] > 1)).size:
         raise DataError(f"ax at age {ages[over[0]]} is {a[over[0]]:g}. Only an open last row can be over one year.")
-    radix = options.between("radix", radix, 0, np.inf, "100000")
+    if q.max() < 1:
+        warnings.warn(
+            f"The table is not closed: its last q, at age {ages[-1]}, is below 1. So Tx and ex leave out all later "
+            "years. Add the older ages, or one more row with q = 1 and the life expectancy at that age as its ax.",
+            DataWarning,
+            stacklevel=2,
+        )
+    return columns(ages, q, 1 - (1 - a) * q, radix)
 
-    lx = radix * np.cumprod(np.r_[1.0, 1 - q[:-1]])
-    lived = 1 - (1 - a) * q
+
+def columns(ages: pd.Index, q: np.ndarray, lived: np.ndarray, radix: float) -> pd.DataFrame:
+    """The table for rows of any width. `q` is the chance of dying in a row, and `lived` the mean time spent in it."""
+    lx = options.between("radix", radix, 0, np.inf, "100000") * np.cumprod(np.r_[1.0, 1 - q[:-1]])
     # Backwards, and not as T / l, so that e is still defined at ages where l has fallen to 0.
     ex = lived.copy()
     for x in range(q.size - 2, -1, -1):
         ex[x] += (1 - q[x]) * ex[x + 1]
-    return pd.DataFrame({"qx": q, "lx": lx, "dx": lx * q, "Lx": lx * lived, "Tx": lx * ex, "ex": ex}, index=ages)
+    table = {"qx": q, "lx": lx, "dx": lx * q, "Lx": lx * lived, "Tx": lx * ex, "ex": ex}
+    return pd.DataFrame(table, ages.rename("age"))

@@ -37,8 +37,8 @@ class Model:
         self.states = list(dict.fromkeys(state for move in forces for state in move))
         self.live = list(dict.fromkeys(source for source, _ in forces))
         self.number = {state: place for place, state in enumerate(dict.fromkeys(self.live + self.states))}
-        tables = [move for move in forces if isinstance(forces[move], pd.Series)]
-        self.jumps = [age for move in tables for age in by_age.ages_of(forces[move], f"the force {move}")]
+        tables = [force for force in forces.values() if isinstance(force, pd.Series)]
+        self.jumps = [age for table in tables for age in by_age.ages_of(table, "a table of forces")]
         self.doubts: set[str] = set()
 
     def generator(self, ages: Floats) -> Floats:

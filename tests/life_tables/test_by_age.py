@@ -61,7 +61,7 @@ def test_swapped_deaths_and_exposure_draw_a_warning():
 )
 def test_a_life_table_refuses_what_cannot_be_meant(options, message):
     with pytest.raises(ml.DataError, match=message):
-        ml.life_table(pd.Series([0.1, 1]), **options)
+        ml.life_table(pd.Series([0.1, 1], [0, 1]), **options)
 
 
 @pytest.mark.parametrize(("deaths", "exposure"), [(5e-324, 100), (1e-305, 100), (5, 5e-324), (5, 1e308)])

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mortlib as ml
-from mortlib.life_tables.infants import infant_a0
+from mortlib.life_tables.infants import AGE_0, infant_a0
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -25,6 +25,22 @@ def test_the_rule_for_infants():
     for m0, sex in ((0.1, "total"), (-1, "male"), (np.nan, "male"), ("0.1", "male")):
         with pytest.raises(ml.DataError):
             infant_a0(m0, sex)
+
+
+@pytest.mark.parametrize("sex", ["male", "female"])
+def test_andreev_and_kingkades_lines_meet_where_they_join(sex):
+    """The rule is continuous, so a wrong digit in a coefficient would show as a step."""
+    rule = AGE_0["andreev-kingkade"]
+    for join, *_ in rule[sex][1:]:
+        assert infant_a0(join - 1e-9, sex, rule) == pytest.approx(infant_a0(join, sex, rule), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("sex", "deaths", "a0"), [("male", 10, 0.1293355), ("female", 50, 0.2407145), ("total", 200, 0.30663)]
+)
+def test_the_rule_for_infants_can_be_andreev_and_kingkades(sex, deaths, a0):
+    table = ml.period_life_table(data([deaths, 10], [1000, 100], first=0), sex=sex, infant_rule="andreev-kingkade")
+    assert table.loc[0, "ax"] == pytest.approx(a0)
 
 
 def test_a_table_worked_by_hand():
@@ -71,6 +87,8 @@ def test_a_last_age_that_is_not_open_is_reported():
     with pytest.warns(ml.DataWarning, match="not an open group.*open_age=61"):
         ml.period_life_table(closed)
     assert ml.period_life_table(closed, open_age=61).loc[61, "ex"] == 5
+    with pytest.warns(ml.DataWarning, match="ends at age 61, which is not an open group"):
+        ml.period_life_table(closed, open_age=60)
 
 
 @pytest.mark.parametrize(
@@ -80,6 +98,12 @@ def test_a_last_age_that_is_not_open_is_reported():
         (data([1, 1, 0], [90, 9, 9]), {"open_age": 62}, "no deaths above age 61"),
         (data([0, 0], [9, 9]), {}, "no deaths in these ages"),
         (data([1, 1], [9, 9]), {"open_age": 100}, "not among"),
+        (data([1, 1], [9, 9]), {"open_age": 60.5}, "whole number"),
+        (data([1, 1], [9, 9]), {"infant_rule": "hmd"}, "Choose from"),
+        (data([1, 1], [9, 9]), {"close": True}, "Choose from.*kannisto"),
+        (data([1] * 40, [99] * 40, first=0), {"close": "kannisto"}, "at age 65 to 95.*stop at 39"),
+        (data([1] * 4, [99] * 4, first=85), {"close": "kannisto"}, "5 or more rows"),
+        (data(range(30, 19, -1), [99] * 11, first=80), {"close": "kannisto"}, "falls with age"),
         (data([1, 1], [9, 9]), {"sex": "M"}, "sex is 'M'"),
         (data([1, 1], [9, 9]), {"year": 2020}, "which has no years"),
         (data([[1, 1]], [[9, 9]]), {}, "Give year="),

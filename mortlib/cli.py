@@ -58,8 +58,8 @@ def _parser() -> argparse.ArgumentParser:
 
     data = commands.add_parser(
         "data",
-        help="download the Swedish and Czech files",
-        description="Download the Swedish and Czech files, checked by SHA-256, for the notebooks in or around DIR.",
+        help="download the real data",
+        description="Download the real data, checked by SHA-256, for the notebooks in or around DIR.",
     )
     data.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path(), help="default: this folder")
     data.set_defaults(run=_data)

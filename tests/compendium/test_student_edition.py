@@ -1,96 +1,104 @@
+"""`mortlib course` and `make clean`. That the lessons run without what is left out is tested in tests/notebooks."""
+
 import re
 import shutil
+import subprocess
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from mortlib.cli import main
 from mortlib.compendium import contents
-from mortlib.compendium.runner import run_all
+from mortlib.compendium.editions import tagged, write_student_edition
 from tools import ROOT
-from tools.editions import for_book, tagged
-from tools.site import write_student_edition
-from tools.stored import FOLDED
 
 FULL = {path.name: nbformat.read(path, 4) for path in contents.notebooks(ROOT)}
-WITH_EXERCISES = [name for name, notebook in FULL.items() if any(tagged(cell, "answer") for cell in notebook.cells)]
 
 
 @pytest.fixture(scope="module")
-def student(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("student")
-    write_student_edition(ROOT, folder)
-    return folder
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    assert main(["course", str(folder)]) == 0
+    return {path.name: nbformat.read(path, 4) for path in folder.glob("*.ipynb")}
 
 
-def solutions_of(notebook):
-    return [cell.source.removeprefix(FOLDED[cell.cell_type]) for cell in notebook.cells if tagged(cell, "solution")]
+def test_every_notebook_but_the_scorecard_is_there(course):
+    assert set(FULL) - set(course) == {"06_scorecard.ipynb"}
 
 
-def exercises(notebook):
-    """The cells under each exercise's heading."""
-    found = []
-    for cell in notebook.cells:
-        if "### Exercise" in cell.source:
-            found.append([])
-        elif found:
-            found[-1].append(cell)
-    return found
+def test_no_solution_audit_or_output_leaks(course):
+    for name, edition in course.items():
+        text = "\n".join(cell.source for cell in edition.cells)
+        assert not any(cell.get("outputs") for cell in edition.cells)
+        assert not re.search(r"Worked solution|^## Audit|^# (Check|Audit)$|lesson\.verdict", text, re.M), name
+        assert text.count("### Exercise") == sum(tagged(cell, "answer") for cell in FULL[name].cells)
 
 
-@pytest.mark.parametrize("name", [path.name for path in contents.notebooks(ROOT)[1:6]])
-def test_a_paper_opens_with_its_aims_and_ends_with_four_to_six_exercises(name):
-    opening = " ".join(cell.source for cell in FULL[name].cells[:3])
-    assert "Prerequisites" in opening and "Aims" in opening
-    assert 4 <= len(exercises(FULL[name])) <= 6
+def test_every_link_leads_somewhere(course):
+    for name, edition in course.items():
+        text = "\n".join(cell.source for cell in edition.cells if cell.cell_type == "markdown")
+        for page, _, anchor in (link.partition("#") for link in re.findall(r"\]\((?!http)(\S*[.#]\w\S*?)\)", text)):
+            there = "\n".join(cell.source for cell in course[page or name].cells)
+            assert f"#-{anchor}".lower() in there.replace(" ", "-").lower(), (name, page, anchor)
 
 
-@pytest.mark.parametrize("name", WITH_EXERCISES)
-def test_no_solution_leaks(student, name):
-    edition = nbformat.read(student / name, 4)
-    assert not any(cell.get("outputs") for cell in edition.cells)
-    # Told by its place and not by its tags: after an exercise's text come only blanks to fill and checks.
-    for cells in exercises(edition):
-        blanks, *checks = (cell.source for cell in cells)
-        assert all(re.fullmatch(r"[\w, ]+ = \.\.\.( +#.*)?", line) for line in blanks.splitlines())
-        assert checks and all(source.startswith("check(") for source in checks)
-    text = "\n".join(cell.source for cell in edition.cells)
-    assert not [solution for solution in solutions_of(FULL[name]) if solution in text]
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("[it](01_a.ipynb)", True),
+        ("[it](01_a.ipynb#The-idea)", True),
+        ("[it](#the-idea)", True),
+        ("[it](https://example.org/a)", True),
+        ("`f[0](x)` and $g[1](y)$ and\n```\nh[2](z)\n```", True),
+        ("[it](#Audit)", False),
+        ("[it](01_a.ipynb#Audit)", False),
+        ("[it](06_scorecard.ipynb)", False),
+        ("[it](../docs/errata.md)", False),
+    ],
+)
+def test_a_link_to_what_is_left_out_becomes_words(text, kept, tmp_path):
+    cells = [new_markdown_cell(f"## The idea\n\n{text}"), new_markdown_cell("## Audit", metadata={"tags": ["audit"]})]
+    (tmp_path / "notebooks").mkdir()
+    nbformat.write(new_notebook(cells=cells), tmp_path / "notebooks/01_a.ipynb")
+    nbformat.write(new_notebook(cells=[new_code_cell()]), tmp_path / "notebooks/06_scorecard.ipynb")
+    write_student_edition(tmp_path, tmp_path / "course")
+    (cell,) = nbformat.read(tmp_path / "course/01_a.ipynb", 4).cells
+    assert cell.source == "## The idea\n\n" + (text if kept else "it (in the full edition)")
 
 
-@pytest.mark.parametrize("name", WITH_EXERCISES)
-def test_each_worked_solution_asserts_its_answer_and_passes_its_check(name):
-    for cells in exercises(FULL[name]):
-        assert any(re.search(r"^\s*assert ", cell.source, re.M) for cell in cells if tagged(cell, "solution"))
-        assert set(cells[-1].outputs[0].text.splitlines()) == {"Correct."}
+def test_an_update_renews_only_what_is_unedited(toy, tmp_path, write_notebook, capsys):
+    folder = tmp_path / "course"
+    for name in ("02_edited", "03_deleted"):
+        write_notebook(toy / f"notebooks/{name}.ipynb", "old")
+    main(["course", str(folder)])
+    write_notebook(folder / "02_edited.ipynb", "my answer")
+    write_notebook(folder / "04_not_ours.ipynb", "from before there was a manifest")
+    (folder / "03_deleted.ipynb").unlink()
+    for name in ("01_roots", "02_edited", "03_deleted", "04_not_ours"):
+        write_notebook(toy / f"notebooks/{name}.ipynb", "new")
+    for _ in range(2):
+        assert main(["course", str(folder)]) == 0
+        found = [nbformat.read(path, 4).cells[0].source for path in sorted(folder.glob("*.ipynb"))]
+        assert found == ["new", "my answer", "new", "from before there was a manifest"]
+        kept = re.findall(r"Keeping your own (\w+)", capsys.readouterr().out)
+        assert kept == ["02_edited", "04_not_ours"]
+    (folder / "02_edited.ipynb").rename(folder / "mine.ipynb")
+    main(["course", str(folder)])
+    assert nbformat.read(folder / "02_edited.ipynb", 4).cells[0].source == "new"
 
 
-def test_the_student_notebooks_run_away_from_the_project_and_without_the_real_data(student, tmp_path, monkeypatch):
-    monkeypatch.delenv("MORTLIB_DATA", raising=False)
-    copies = [tmp_path / name for name in WITH_EXERCISES]
-    for copy in copies:
-        shutil.copy(student / copy.name, copy)
-    assert [run for run in run_all(copies, tmp_path / "build", jobs=2) if run.failure] == []
-    for copy in copies:
-        for cells in exercises(nbformat.read(tmp_path / "build" / copy.name, 4)):
-            assert set(cells[-1].outputs[0].text.splitlines()) == {"Not answered yet."}
-
-
-@pytest.mark.parametrize("name", WITH_EXERCISES)
-def test_the_book_folds_every_solution(name):
-    folded, solutions = False, []
-    for cell in for_book(FULL[name], "").cells:
-        if cell.source.startswith(("<details", "</details")):
-            folded = not folded
-        elif folded:
-            solutions.append(cell.source)
-    assert solutions == solutions_of(FULL[name])
-
-
-@pytest.mark.parametrize("name", FULL)
-def test_the_book_gives_each_figure_its_own_alt_text(name):
-    def figures(notebook):
-        shown = [(cell, output) for cell in notebook.cells for output in cell.get("outputs", [])]
-        return [(cell, output) for cell, output in shown if "image/png" in output.get("data", {})]
-
-    given = [cell.metadata["mystnb"]["image"]["alt"] for cell, _ in figures(for_book(FULL[name], ""))]
-    assert given == [output.metadata["image/png"]["alt"] for _, output in figures(FULL[name])]
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.parametrize(
+    "work", [[], ["student/03_seal.ipynb", "student/my data.csv", "student/.mortlib.sha256", "class/student_1.ipynb"]]
+)
+def test_make_clean_deletes_no_ones_work(work, tmp_path):
+    ours = ["03_seal.ipynb", "ledger.csv", "figures/a.png", "site/_downloads/student/03_seal.ipynb", "pdf/03_seal.pdf"]
+    for path in [tmp_path / "notebooks/03_seal.ipynb", *(tmp_path / "build" / name for name in ours + work)]:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    for _ in range(2):
+        subprocess.run(["make", "-f", ROOT / "Makefile", "clean"], cwd=tmp_path, check=True)
+    left = {path for path in tmp_path.glob("build/**/*") if path.is_file()}
+    assert left == {tmp_path / "build" / name for name in work}
+    assert (tmp_path / "build").exists() == bool(work)

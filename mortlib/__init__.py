@@ -13,6 +13,8 @@ from mortlib.files.writing import write_tables
 from mortlib.graduation import graduate
 from mortlib.laws import LawFit, fit_law
 from mortlib.lee_carter import Forecast, LeeCarterFit, bootstrap, fit_lee_carter
+from mortlib.lee_carter.history import back_test
+from mortlib.lee_carter.trends import forecast
 from mortlib.life_tables.core import life_table
 from mortlib.life_tables.counts import VitalCounts
 from mortlib.life_tables.czso import czso_life_table
@@ -31,12 +33,14 @@ __all__ = [
     "MortalityData",
     "OfficialCounts",
     "VitalCounts",
+    "back_test",
     "bootstrap",
     "czso_life_table",
     "decrement_probabilities",
     "deras_life_table",
     "fit_law",
     "fit_lee_carter",
+    "forecast",
     "graduate",
     "life_table",
     "period_life_table",

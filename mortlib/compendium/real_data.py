@@ -85,13 +85,13 @@ def downloads(root: Path) -> Path:
 
 
 def locate(country: str, root: Path | None = None) -> Source | None:
-    """Find all of a country's files in `$MORTLIB_DATA`, else among the downloads. None if neither has them all."""
+    """Find all of a country's files in `$MORTLIB_DATA`, else among the nearest downloads in or above `root`. Or None."""
     if country not in PINS:
         raise DataError(f"There is no real data set called {country!r}. Choose from {', '.join(PINS)}.")
     root = root or places.project()
     chosen = os.environ.get("MORTLIB_DATA")
     folders = [root / Path(chosen).expanduser()] if chosen else []
-    for folder in [*folders, downloads(root)]:
+    for folder in [*folders, *map(downloads, (root.resolve(), *root.resolve().parents))]:
         found = {pin.name: _file(folder / country, pin.name) for pin in PINS[country]}
         paths = {name: path for name, path in found.items() if path}
         if len(paths) == len(found):

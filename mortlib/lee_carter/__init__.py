@@ -1,4 +1,4 @@
-"""The Lee-Carter model, and bootstrap forecasts from it."""
+"""The Lee-Carter model, bootstrap forecasts from it, and a forecast that lets go of its fixed age pattern."""
 
 from mortlib.lee_carter.forecast import Forecast
 from mortlib.lee_carter.model import LeeCarterFit, fit_lee_carter

@@ -1,7 +1,7 @@
 """The replicates of a forecast, by either method, and all that can be read from them."""
 
 import warnings
-from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,7 +34,7 @@ def _limits(values: np.ndarray, level: float) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast(ABC):
+class Forecast:
     """The replicates that `forecast` or `bootstrap` returns. Each table has one row for each replicate.
 
     Life tables take the force of mortality as constant within each year of age, and deaths as falling at mid-year.
@@ -55,10 +55,8 @@ class Forecast(ABC):
     _ages: np.ndarray
     _open_age: int | None
     _first_expectancy: pd.DataFrame  # at the first fitted age, worked out with the replicates
-
-    @abstractmethod
-    def _log_rates(self, rows: slice | np.ndarray) -> survival.LogRates:
-        """The rates of these replicates: all that differs between the methods."""
+    _project: Callable[..., survival.LogRates]  # from rows of the draws to their rates: all that a method must give
+    _draws: list[np.ndarray]
 
     @property
     def converged(self) -> pd.Series:
@@ -155,6 +153,9 @@ class Forecast(ABC):
         self._warn_if_cut_short()
         return life_table(pd.Series(q[1], ages)).assign(qx_lower=q[0], qx_upper=q[2], ex_lower=e[0], ex_upper=e[2])
 
+    def _log_rates(self, rows: slice | np.ndarray) -> survival.LogRates:
+        return self._project(*(each[rows] for each in self._draws))
+
     def _place(self, age: int) -> int:
         return options.whole("age", age, self._ages[0], self._ages[-1]) - self._ages[0]
 
@@ -185,6 +186,10 @@ class Forecast(ABC):
         whole = self._first_expectancy
         return pd.DataFrame(values, whole.index, whole.columns[: values.shape[1]], copy=False)
 
+    def __repr__(self) -> str:
+        rows, years = self._first_expectancy.axes
+        return f"Forecast for {years[0]}-{years[-1]}: {len(rows)} replicates"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BootstrapForecast(Forecast):
@@ -203,12 +208,6 @@ class BootstrapForecast(Forecast):
     kt: pd.DataFrame
     future_kt: pd.DataFrame
     floored: int
-    _observed: np.ndarray | None  # the log rates to jump off from
-
-    def _log_rates(self, rows: slice | np.ndarray) -> survival.LogRates:
-        a, b, k, future = (each.to_numpy()[rows] for each in (self.ax, self.bx, self.kt, self.future_kt))
-        return survival.lee_carter_rates(jump_off_levels(a, b, k, self._observed), b, future)
 
     def __repr__(self) -> str:
-        years = self.future_kt.columns
-        return f"Lee-Carter forecast for {years[0]}-{years[-1]}: {len(self.kt)} replicates, {self.failed} not converged"
+        return f"Lee-Carter {super().__repr__().lower()}, {self.failed} not converged"

@@ -12,7 +12,7 @@ from mortlib.lee_carter import samplers
 from mortlib.lee_carter.forecast import BootstrapForecast, jump_off_levels
 from mortlib.lee_carter.model import LeeCarterFit, random_walk
 from mortlib.lee_carter.replicates import CHUNK, run
-from mortlib.lee_carter.survival import expectancy
+from mortlib.lee_carter.survival import expectancy, lee_carter_rates
 
 METHODS = ("residual", "semiparametric", "parametric")
 _NODES = chebyshev.chebpts1(16)
@@ -90,8 +90,10 @@ def bootstrap(
         pd.DataFrame(values, index, columns, copy=False)
         for values, columns in zip(arrays, (ages, ages, fit.kt.index, years, years), strict=True)
     )
+    a, b, k, path, _ = arrays
+    draws = [jump_off_levels(a, b, k, observed), b, path]
     forecast = BootstrapForecast(
-        ages.to_numpy(), fit.data.open_age, first, ax, bx, kt, future_kt, int(floored.sum()), observed
+        ages.to_numpy(), fit.data.open_age, first, lee_carter_rates, draws, ax, bx, kt, future_kt, int(floored.sum())
     )
     _report_failures(forecast, unsettled)
     return forecast

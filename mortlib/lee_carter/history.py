@@ -1,0 +1,87 @@
+"""Try forecasts on the past: stop at a year, forecast, and see whether the bands held what came."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from mortlib import options
+from mortlib.errors import DataError, DataWarning
+from mortlib.lee_carter.forecast import Forecast
+from mortlib.lee_carter.model import fit_lee_carter
+from mortlib.lee_carter.process_risk import observed_expectancy
+from mortlib.lee_carter.resampling import bootstrap
+from mortlib.lee_carter.trends import forecast
+from mortlib.mortality import MortalityData
+
+#: Called as `forecast` is: with the data, a horizon, a number of replicates and a seed.
+Method = Callable[[MortalityData, int, int, int], Forecast]
+
+
+def block_bootstrap(data: MortalityData, horizon: int, replicates: int, seed: int) -> Forecast:
+    """Liu and Braun's bootstrap, with their blocks of 15 ages × 10 years and a random drift."""
+    return bootstrap(fit_lee_carter(data), replicates, horizon=horizon, seed=seed, random_drift=True)
+
+
+def back_test(
+    data: MortalityData,
+    origins: Sequence[int] | None = None,
+    *,
+    window: int = 40,
+    horizon: int = 30,
+    ages: Sequence[int] | None = None,
+    methods: Mapping[str, Method] | None = None,
+    level: float = 0.9,
+    replicates: int = 1000,
+    seed: int = 1,
+) -> pd.DataFrame:
+    """Forecast from past years, and compare the bands for period life expectancy with what was then observed.
+
+    Args:
+        data: Single ages by consecutive years, more of them than `window`.
+        origins: The last year that each forecast may see. By default every tenth, from the first that can be.
+        window: How many years each forecast sees.
+        horizon: The most years to forecast.
+        ages: The ages of the life expectancies, such as `[0, 65]`. By default only the first.
+        methods: Named functions that are called as `forecast` is, with the data, a horizon, `replicates` and `seed`.
+            By default "forecast", and "bootstrap" with blocks of 15 × 10 and a random drift.
+        level: The chance that a band is meant to hold.
+        replicates: For each forecast.
+        seed: For each forecast.
+
+    Returns:
+        By method, age, origin and year: ahead (in years), lower, median, upper, observed, inside and score. The score
+        is the band's width, plus 2 / (1 − `level`) times the distance to an outcome outside it; lower is better.
+
+    >>> import mortlib as ml, numpy as np, pandas as pd
+    >>> rates = pd.DataFrame(np.outer([0.3, 0.4], 0.99 ** np.arange(25)), index=[99, 100], columns=range(2000, 2025))
+    >>> tests = ml.back_test(ml.MortalityData(rates * 1e6, rates * 0 + 1e6), window=20)
+    >>> tests.groupby(["method", "age"])["inside"].mean()["forecast", 99].item()
+    1.0
+    """
+    if not isinstance(data, MortalityData):
+        raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
+    held, years = data.deaths.axes
+    first, last = years[0] + options.whole("window", window, 1, len(years) - 1) - 1, years[-1]
+    chosen = data.select(ages=held[:1] if ages is None else ages).deaths.index
+    observed = {age: observed_expectancy(data.select(ages=held[held >= age])) for age in chosen}
+    bands = {}
+    for name, method in (methods or {"forecast": forecast, "bootstrap": block_bootstrap}).items():
+        for origin in range(first, last, 10) if origins is None else np.ravel(origins).tolist():
+            options.whole("An origin", origin, first, last - 1)
+            seen = data.select(years=range(origin - window + 1, origin + 1))
+            future = method(seen, min(horizon, last - origin), replicates, seed)
+            for age, outcome in observed.items():
+                band = future.interval(future.life_expectancy(age), level)
+                bands[name, age, origin] = band.assign(observed=outcome, ahead=band.index - origin)
+    table = pd.concat(bands, names=["method", "age", "origin"])
+    if table["observed"].hasnans:
+        warnings.warn(
+            "Years with an empty cell have no observed life expectancy, and are left out. To test them all, keep "
+            "only ages that always have exposure, such as data.select(ages=range(100)).",
+            DataWarning,
+            stacklevel=2,
+        )
+    miss = abs(table["observed"] - table["observed"].clip(table["lower"], table["upper"]))
+    return table.assign(inside=miss == 0, score=table["upper"] - table["lower"] + 2 / (1 - level) * miss).dropna()

@@ -20,8 +20,10 @@ Method = Callable[[MortalityData, int, int, int], Forecast]
 
 
 def block_bootstrap(data: MortalityData, horizon: int, replicates: int, seed: int) -> Forecast:
-    """Liu and Braun's bootstrap, with their blocks of 15 ages × 10 years and a random drift."""
-    return bootstrap(fit_lee_carter(data), replicates, horizon=horizon, seed=seed, random_drift=True)
+    """Liu and Braun's bootstrap, with their blocks, cut to fit a smaller table, and a random drift."""
+    ages, years = data.deaths.shape
+    block = min(15, ages), min(10, years)
+    return bootstrap(fit_lee_carter(data), replicates, block, horizon, seed, random_drift=True)
 
 
 def back_test(
@@ -65,16 +67,16 @@ def back_test(
     held, years = data.deaths.axes
     first, last = years[0] + options.whole("window", window, 1, len(years) - 1) - 1, years[-1]
     chosen = data.select(ages=held[:1] if ages is None else ages).deaths.index
-    observed = {age: observed_expectancy(data.select(ages=held[held >= age])) for age in chosen}
     bands = {}
     for name, method in (methods or {"forecast": forecast, "bootstrap": block_bootstrap}).items():
         for origin in range(first, last, 10) if origins is None else np.ravel(origins).tolist():
             options.whole("An origin", origin, first, last - 1)
             seen = data.select(years=range(origin - window + 1, origin + 1))
             future = method(seen, min(horizon, last - origin), replicates, seed)
-            for age, outcome in observed.items():
+            for age in chosen:
                 band = future.interval(future.life_expectancy(age), level)
-                bands[name, age, origin] = band.assign(observed=outcome, ahead=band.index - origin)
+                observed = observed_expectancy(data.select(ages=held[held >= age]))
+                bands[name, age, origin] = band.assign(observed=observed, ahead=band.index - origin)
     table = pd.concat(bands, names=["method", "age", "origin"])
     if table["observed"].hasnans:
         warnings.warn(

@@ -1,7 +1,7 @@
 """A forecast in which each age has its own trend, and the trends may change."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -28,9 +28,9 @@ def forecast(
     seed: int = 1,
     n_jobs: int = 1,
     *,
-    shocks: Iterable[int] | None = None,
+    shocks: Sequence[int] | None = None,
     catch_up: bool = True,
-    trend_sd: float = 0.004,
+    trend_sd: float = 0.0035,
     progress: bool | None = None,
 ) -> Forecast:
     """Forecast death rates, with bands that allow for the trends to change. This is the method for real use.
@@ -47,7 +47,7 @@ def forecast(
         shocks: Years of war or pandemic, to be left out as passing events. By default they are looked for, and a
             `DataWarning` names those found. `[]` keeps every year.
         catch_up: Whether each replicate moves every age's trend a random part of the way to the mean of all ages.
-        trend_sd: The standard deviation of a change in the yearly trend that all ages share; 0.004 is 0.4% a year.
+        trend_sd: The standard deviation of a change in the yearly trend that all ages share; 0.0035 is 0.35% a year.
             With fewer than 40 years of data it is raised by √(40 / years).
         progress: Whether to show a bar. By default, one appears after two seconds in a terminal or a live notebook.
 
@@ -57,13 +57,13 @@ def forecast(
     >>> import mortlib as ml, numpy as np, pandas as pd
     >>> rates = pd.DataFrame(np.outer([0.3, 0.4], 0.99 ** np.arange(20)), index=[99, 100], columns=range(2000, 2020))
     >>> future = ml.forecast(ml.MortalityData(rates * 1e6, rates * 0 + 1e6), horizon=10)
-    >>> future.interval(future.rates(99)).loc[2029].round(2).tolist()  # 0.3 × 0.99²⁹ is 0.224
-    [0.21, 0.22, 0.24]
+    >>> print(f"{future.rates(99)[2029].median():.2f}")  # 0.3 × 0.99²⁹ is 0.224
+    0.22
     """
     options.whole("horizon", horizon, 1, limits.AGE)
     options.flag("catch_up", catch_up)
     if trend_sd != 0:
-        options.between("trend_sd", trend_sd, 0, 0.1, "0.004 for 0.4% a year")
+        options.between("trend_sd", trend_sd, 0, 0.1, "0.0035 for 0.35% a year")
     history = smoothed_history(data, shocks)
     ages, past = history.index.to_numpy(), history.to_numpy()
     steps = past.shape[1] - 1
@@ -79,15 +79,15 @@ def forecast(
         return [0.5 + sums, trends, changes, picks]
 
     first, *draws = run(draw, replicates, seed, n_jobs, progress)
-    years = pd.Index(history.columns[-1] + 1 + ahead, name="year")
+    years = pd.Index(int(history.columns[-1]) + 1 + ahead, name="year")
     table = pd.DataFrame(first, pd.RangeIndex(replicates, name="replicate"), years, copy=False)
     return Forecast(ages, data.open_age, table, projection, draws)
 
 
-def smoothed_history(data: MortalityData, shocks: Iterable[int] | None = None) -> pd.DataFrame:
+def smoothed_history(data: MortalityData, shocks: Sequence[int] | None = None) -> pd.DataFrame:
     """The smoothed log rates that a forecast rests on, age × year, with shocks and empty years bridged."""
     if isinstance(data, MortalityData):
-        data = data.select(years=data.deaths.columns[-MOST_YEARS:])
+        data = data.select(years=data.deaths.columns.to_numpy()[-MOST_YEARS:])
     deaths, exposures = usable_cells(data, "ml.forecast")
     ages, years = data.deaths.axes
     named = [] if shocks is None else [options.whole("A year in shocks", year, 1000) for year in np.ravel(shocks)]

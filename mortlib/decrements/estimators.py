@@ -18,11 +18,10 @@ def seal(lives: Lives) -> Estimate:
     planned = lives.planned[lives.planned < birthdays[-1]]
     unplanned = lives.exit[(lives.cause == NO_DECREMENT) & (lives.exit != lives.planned)]
     cuts = np.unique(np.concatenate([birthdays, lives.entry, planned, unplanned]))
-    exposed, years = lives.present_after(cuts[:-1]), lives.year(cuts[1:])
+    exposed, years = lives.at_risk(cuts[:-1], "right"), lives.year(cuts[1:])
 
     times, causes = lives.events
-    order = np.argsort(times)  # searching for sorted values is several times quicker
-    cause, interval, d = _tally(causes[order], np.searchsorted(cuts, times[order]) - 1, cuts.size)
+    cause, interval, d = _tally(causes, np.searchsorted(cuts, times) - 1, cuts.size)
     n, year = exposed[interval], years[interval]
     with np.errstate(divide="ignore"):
         log_p = lives.total(cause, year, np.log1p(-d / n))

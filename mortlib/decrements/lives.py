@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -33,23 +34,19 @@ class Lives:
 
     @cached_property
     def events(self) -> tuple[np.ndarray, np.ndarray]:
-        """The exact age and the cause of each decrement."""
-        ended = self.cause != NO_DECREMENT
+        """The exact age and the cause of each decrement, in order of age: sorted values are quicker to search for."""
+        ended = np.flatnonzero(self.cause != NO_DECREMENT)
+        ended = ended[np.argsort(self.exit[ended])]
         return self.exit[ended], self.cause[ended]
 
     @cached_property
     def _sorted(self) -> tuple[np.ndarray, np.ndarray]:
         return np.sort(self.entry), np.sort(self.exit)
 
-    def at_risk(self, times: np.ndarray) -> np.ndarray:
-        """The number at risk at each exact age."""
+    def at_risk(self, times: np.ndarray, side: Literal["left", "right"] = "left") -> np.ndarray:
+        """The number at risk at each exact age; or to its right, once its entries and exits are done."""
         entries, exits = self._sorted
-        return np.searchsorted(entries, times) - np.searchsorted(exits, times)
-
-    def present_after(self, times: np.ndarray) -> np.ndarray:
-        """The number at risk just after each exact age, once its entries and exits are done."""
-        entries, exits = self._sorted
-        return np.searchsorted(entries, times, "right") - np.searchsorted(exits, times, "right")
+        return np.searchsorted(entries, times, side) - np.searchsorted(exits, times, side)
 
     def year(self, times: np.ndarray) -> np.ndarray:
         """The place in `ages` of each exact age. A birthday belongs to the year that it ends."""

@@ -1,19 +1,18 @@
 """From a table of member records to a table of decrement probabilities."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from mortlib import limits, options
 from mortlib.decrements import codes
 from mortlib.decrements.estimators import METHODS
-from mortlib.decrements.faults import find_faults, sound_records
+from mortlib.decrements.faults import TIE, find_faults, named, sound_records, warn
 from mortlib.decrements.lives import NO_DECREMENT, Lives
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError
 
 _NEEDED = ("entry_age", "exit_age", "cause")
 _PLANNED = "planned_exit_age"
+_HALF_A_DAY = 0.5 / 365.25
 
 
 def decrement_probabilities(
@@ -22,8 +21,9 @@ def decrement_probabilities(
     """Estimate the probability of leaving by each cause in each year of age, with all the causes acting.
 
     A life is at risk at age t if entry < t <= exit. So age x means the year (x, x + 1], and a decrement exactly on a
-    birthday counts in the year that ends there. Ties are exact: those who leave without a decrement at the time of
-    one are at risk of it, and those who enter then are not.
+    birthday counts in the year that ends there. Those who leave without a decrement at the time of one are at risk
+    of it, and those who enter then are not. Ages that agree to nine decimals are the same age. A decrement at
+    the very age of entry happened on that day, and is given half a day at risk.
 
     Args:
         records: One row for each life or spell, from `read_records` or made by hand: `entry_age` and `exit_age` in
@@ -55,8 +55,15 @@ def decrement_probabilities(
     planned = _ages(records, _PLANNED) if _PLANNED in records else np.full(len(records), np.nan)
     cause, names = _causes(records["cause"])
 
-    faults = find_faults(entry, leave, cause != NO_DECREMENT, planned)
-    sound = sound_records(faults, lambda place: _row(records, place), "records", drop_bad=drop_bad)
+    if (staying := np.isnan(leave) & ~np.isnan(entry) & (cause == NO_DECREMENT)).sum() > 1:
+        raise DataError(
+            f"records, {_rows(records, np.flatnonzero(staying))}: the exit is missing. For a member who is still in, "
+            "give the age at the end of the study. To leave such members out would inflate every rate."
+        )
+    faults = find_faults(entry, leave, planned)
+    sound = sound_records(faults, lambda bad: _rows(records, bad), "records", drop_bad=drop_bad)
+    entry, leave, planned = _tied(np.stack([entry, leave, planned]))
+    leave[(leave == entry) & (cause != NO_DECREMENT)] += _HALF_A_DAY
     used = sound & (entry < leave)  # a stay of no length is never at risk
     if not used.any():
         raise DataError("No one is ever at risk: each record's exit_age equals its entry_age. Check those columns.")
@@ -65,7 +72,7 @@ def decrement_probabilities(
             "No record has a cause, so there is no decrement to estimate. "
             "To get zeros for named causes, make `cause` a pandas Categorical with those categories."
         )
-    lives = Lives(entry[used], leave[used], cause[used], planned[used], names.size)
+    lives = Lives(entry[used], leave[used], cause[used], np.maximum(planned, leave)[used], names.size)
     limits.refuse_above(limits.ROWS, names.size * lives.ages.size, "ages × causes", "Group the causes.")
 
     q, variance = METHODS[method](lives)
@@ -95,8 +102,14 @@ def _check_table(records: pd.DataFrame) -> None:
     limits.refuse_above(limits.ROWS, len(records), "records", "Split them into groups.")
 
 
-def _row(records: pd.DataFrame, place: int) -> str:
-    return f"row {records.index[place]}" + ("" if records.index.is_unique else f" (position {place})")
+def _rows(records: pd.DataFrame, places: np.ndarray) -> str:
+    return named(records.index[places]) if records.index.is_unique else f"{named(places)}, by position from 0"
+
+
+def _tied(ages: np.ndarray) -> np.ndarray:
+    """The ages, rounded to 1e-9 if any two of them, or one and a birthday, differ by less."""
+    distinct = np.unique(np.append(ages, range(limits.AGE)))
+    return ages.round(9) if (np.diff(distinct) < TIE).any() else ages
 
 
 def _ages(records: pd.DataFrame, name: str) -> np.ndarray:
@@ -105,7 +118,7 @@ def _ages(records: pd.DataFrame, name: str) -> np.ndarray:
         raise DataError(f"{name} holds {column.dtype} values, not ages in years. read_records turns dates into ages.")
     numbers = pd.to_numeric(column if column.dtype.kind in "iuf" else column.astype(str), errors="coerce")
     if (wrong := np.flatnonzero(numbers.isna() & column.notna())).size:
-        raise DataError(f"{name} in {_row(records, wrong[0])} is {column.iloc[wrong[0]]!r}. It must be a number.")
+        raise DataError(f"{name} in {_rows(records, wrong[:1])} is {column.iloc[wrong[0]]!r}. It must be a number.")
     return numbers.to_numpy(dtype=float, na_value=np.nan)
 
 
@@ -116,9 +129,7 @@ def _causes(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
     except TypeError:
         raise DataError("cause must hold one name or code for each record, or a missing value.") from None
     found = found.remove_categories([name for name in found.categories if not str(name).strip()])
-    if not found.isna().any():
-        for name in found.categories:
-            if name == 0 or str(name).strip().casefold() in codes.CERTAIN | codes.LIKELY:
-                message = f"{name!r} is taken as a cause. If it means no decrement, replace it with a missing value."
-                warnings.warn(message, DataWarning, stacklevel=3)
+    for name in found.categories:
+        if name == 0 or str(name).strip().casefold() in codes.CERTAIN | codes.LIKELY:
+            warn(f"{name!r} is taken as a cause. If it means no decrement, replace it with a missing value.")
     return found.codes.astype(np.intp), pd.Index(found.categories.tolist())

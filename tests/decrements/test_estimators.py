@@ -97,9 +97,9 @@ def test_aalen_johansen_against_etm_on_channing_house():
 
 def test_aalen_johansen_against_etm_on_thorotrast_dates(real_file):
     columns = {"entry_date": "injecdat", "cause": "exitstat"}
-    with pytest.warns(ml.DataWarning, match="moment of entry.*row 974, row 1425"):
-        records = ml.read_records(real_file("formats/thoro.csv"), columns=columns, no_decrement=2, drop_bad=True)
-    agrees_with_r(records, "thoro")
+    records = ml.read_records(real_file("formats/thoro.csv"), columns=columns, no_decrement=2)
+    assert ml.decrement_probabilities(records)["decrements"].sum() == records["cause"].count()
+    agrees_with_r(records.query("entry_age < exit_age"), "thoro")  # R has no place for two exits on the day of entry
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -191,7 +191,6 @@ def test_simulated_lives_follow_their_forces():
         (table((1, 2, "a"), (1, np.inf, None)), "above 150 years: row 1"),
         (table((1, 2, "a"), (-1, 2, None)), "negative.*row 1"),
         (table((1, 2, "a"), (3, 2, None)).set_axis(["Ann", "Bo"]), "before the entry: row Bo"),
-        (table((1, 2, "a"), (2, 2, "a")), "moment of entry.*row 1"),
         (table((1, 2, "a", 2), (1, 3, "a", 2)), "after the planned exit: row 1"),
         (table((1, 2, None)), "No record has a cause"),
         (table((1, 1, None)), "No one is ever at risk"),
@@ -215,10 +214,33 @@ def test_bad_records_are_left_out_only_on_request():
     pd.testing.assert_frame_equal(result, ml.decrement_probabilities(FIVE))
 
 
-@pytest.mark.parametrize("codes", [[1, 0], [1.0, 0.0], [True, False], ["dead", "Censored"]])
+@pytest.mark.parametrize("codes", [[1, 0], [1.0, 0.0], [True, False], ["dead", "Censored"], ["dead", "Active", None]])
 def test_a_code_that_looks_like_no_decrement_is_not_a_cause_in_silence(codes):
     with pytest.warns(ml.DataWarning, match="is taken as a cause"):
         ml.decrement_probabilities(pd.DataFrame({"entry_age": 1, "exit_age": 2, "cause": codes}))
+
+
+@pytest.mark.parametrize("method", ["seal", "aalen-johansen"])
+def test_a_decrement_at_the_age_of_entry_counts_in_the_year_that_starts_there(method):
+    result = ml.decrement_probabilities(table((65, 65, "a", 65), *[(65, 66, None, 66)] * 3), method)
+    assert result["q"].to_dict() == {(65, "a"): pytest.approx(1 / 4)}
+    assert result["exposure"].item() == pytest.approx(3 + 0.5 / 365.25)
+
+
+@given(schemes, st.sampled_from(list(METHODS)), st.integers(0, 99))
+def test_ages_that_differ_by_rounding_are_ties(records, method, seed):
+    exact = records.assign(entry_age=60 + records["entry_age"] * 0.4, exit_age=60 + records["exit_age"] * 0.4)
+    exact[COLUMNS[:2]] = exact[COLUMNS[:2]].round(1)
+    noisy = exact.copy()
+    noisy[COLUMNS[:2]] += np.random.default_rng(seed).choice([-2e-13, 3e-13], (len(exact), 2))
+    pd.testing.assert_frame_equal(*(ml.decrement_probabilities(each, method) for each in (exact, noisy)))
+
+
+def test_members_who_are_still_in_are_never_left_out():
+    records = table((60, 60.5, "a"), (60, np.nan, None), (60, np.nan, None))
+    with pytest.raises(ml.DataError, match="row 1, row 2.*age at the end of the study"):
+        ml.decrement_probabilities(records, drop_bad=True)
+    assert ml.decrement_probabilities(records.fillna({"exit_age": 61}))["q"].item() == pytest.approx(1 / 3)
 
 
 def test_nullable_columns_and_blank_causes():

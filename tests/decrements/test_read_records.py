@@ -104,7 +104,7 @@ def test_spellings_of_one_word_are_one_cause():
 def test_codes_that_cannot_be_guessed():
     with pytest.warns(ml.DataWarning, match='every record a decrement: "1", "2"'):
         assert causes("1", "2") == ["1", "2"]
-    with pytest.warns(ml.DataWarning, match="none of the codes"):
+    with pytest.warns(ml.DataWarning, match='lacks "alvie".*"dead", "alive" is taken as a cause'):
         causes("dead", "alive", no_decrement="alvie")
     with pytest.raises(ml.DataError, match="either way"):
         causes("0", "1", heading="censored", columns={"cause": "censored"})
@@ -115,10 +115,10 @@ BAD = "Title\n" + AGES + "60,61,death\n\n62,61,death\n60,60,death\n60,60,\n,61,\
 
 
 def test_bad_records_are_named_by_their_rows_in_the_file():
-    with pytest.raises(ml.DataError, match=r"(?s)3 of 5.*missing: row 8.*entry: row 5.*risk: row 6.*drop_bad=True"):
+    with pytest.raises(ml.DataError, match=r"(?s)2 of 5.*missing: row 8.*entry: row 5.*drop_bad=True"):
         read(BAD)
-    with pytest.warns(ml.DataWarning, match="left out 3 of 5"):
-        assert read(BAD, drop_bad=True).index.tolist() == [0, 3]
+    with pytest.warns(ml.DataWarning, match="left out 2 of 5"):
+        assert read(BAD, drop_bad=True).index.tolist() == [0, 2, 3]
 
 
 def test_a_member_cannot_be_at_risk_twice_at_once():
@@ -161,14 +161,14 @@ def test_the_named_argument_settles_a_doubtful_date():
     [
         (DOUBTFUL, {}, "row 2, column A.*dayfirst="),
         (SHORT, {}, "row 2, column A.*latest_year="),
-        (DATES + "1950-01-01,2000-01-01,,", {"drop_bad": True}, "row 2, column C.*period="),
+        (DATES + "1950-01-01,2000-01-01,,", {"drop_bad": True}, "row 2: no exit.*study_end="),
         (DATES + "1950-01-01,2000-01-01,,death", {"period": (None, "2020-01-01")}, "exit is missing: row 2"),
         (DATES + ",2000-01-01,2001-01-01,death", {}, "date of birth is missing: row 2"),
         (DATES + "2005-01-01,2000-01-01,2010-01-01,death", {}, "before birth"),
         (DATES + "1950-01-01,2000-01-01,2001-01-01,death", {"period": ("2010-01-01", None)}, "no one is at risk"),
         ("entry,exit,cause\n2000-01-01,2001-01-01,death", {}, "row 2, column A.*birth_date"),
         ("entry date,exit date,cause\n2000-01-01,2001-01-01,death", {}, "no column for birth_date"),
-        ("entry,exit,planned exit date,cause\n1,2,2001-01-01,death", {}, "none for the date of birth"),
+        ("entry,exit,planned exit date,cause\n1,2,2001-01-01,death", {}, "no column for birth_date"),
         ("entry,exit\n1,2", {}, "no column for cause"),
         ("entry,exit,status,cause\n1,2,3,4", {}, "could both be cause"),
         (AGES + "720,726,death", {}, 'age_unit="months"'),

@@ -1,25 +1,38 @@
 """Read a column of causes, and settle which of its codes mean "no decrement"."""
 
 import re
-import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
 
 from mortlib.decrements.codes import CERTAIN, LIKELY
-from mortlib.errors import DataError, DataWarning
+from mortlib.decrements.faults import warn
+from mortlib.errors import DataError
 from mortlib.files.cells.numerals import plain_digits
-from mortlib.files.grid import quoted
+from mortlib.files.grid import listed, quoted
 from mortlib.files.opening import Column, key
+from mortlib.files.records.ages import Ages
 
 Codes = str | float | Iterable[str | float]
 _EITHER_WAY = ("cens", "censor", "censored", "censoring", "alive", "survived")  # here 1 may be the one who lives
+_DATE = re.compile(r"\d[-/.]\w+[-/.]\d|(18|19|20)\d\d")
 
 
-def read_causes(column: Column, no_decrement: Codes | None) -> tuple[np.ndarray, list[str]]:
+def read_causes(
+    used: dict[str, Column], ages: Ages, no_decrement: Codes | None, chosen: Collection[str]
+) -> tuple[np.ndarray, list[str]]:
     """Each record's cause as text, None for no decrement; and the codes that were taken to mean that."""
+    if "cause" not in used:
+        return np.array([None, "death"]).take(ages["death"] <= np.fmin(ages["exit"], ages["death"])), []
+    column = used["cause"]
     places, texts = pd.factorize(column.texts)
+    written = [text for text in texts if re.search(r"\d", text)]
+    if written and all(map(_DATE.search, written)) and "cause" not in chosen:
+        raise DataError(
+            f'{column.name} holds dates. For dates of death, give columns={{"death_date": "{column.heading}"}}. '
+            'If they are causes, name the column as "cause".'
+        )
     names = _one_spelling(column, [_name(text) for text in texts], np.bincount(places))
     none = _guess(column, places, names) if no_decrement is None else _stated(column, names, no_decrement)
     causes = np.array([None if name in none else name for name in names], dtype=object)
@@ -43,7 +56,7 @@ def _one_spelling(column: Column, names: list[str], counts: np.ndarray) -> list[
     spelt = [usual[_bare(name)] if len(_bare(name)) > 2 else name for name in names]
     if changed := [(name, chosen) for name, chosen in zip(names, spelt, strict=True) if name != chosen]:
         pairs = ", ".join(f"{quoted(name)} is read as {quoted(chosen)}" for name, chosen in changed[:10])
-        _warn(column, f"spells a cause in several ways: {pairs}.")
+        warn(f"{column.name} spells a cause in several ways: {pairs}.")
     return spelt
 
 
@@ -55,42 +68,31 @@ def _stated(column: Column, names: list[str], no_decrement: Codes) -> set[str]:
             raise DataError(f'no_decrement has {code!r} in it. Give codes as text or numbers, as in ["alive", 0].')
         codes.add(_bare(_name(str(code))))
     none = {name for name in names if not name or _bare(name) in codes}
-    if codes - {""} and not none:
-        _warn(column, f"has none of the codes in no_decrement. Each of {_listed(names)} is taken as a cause.")
+    if (unused := codes - {"", *map(_bare, names)}) and len(none) < len(set(names)):
+        causes = listed(name for name in names if name not in none)
+        warn(f"{column.name} lacks {listed(sorted(unused))}, from no_decrement. Each of {causes} is taken as a cause.")
     return none
 
 
 def _guess(column: Column, places: np.ndarray, names: list[str]) -> set[str]:
-    certain = {name for name in names if _bare(name) in CERTAIN}
     likely = [name for name in names if _bare(name) in LIKELY]
+    none = {name for name in names if _bare(name) in CERTAIN | LIKELY}
     if key(column.heading) in _EITHER_WAY:
         column.fail(0, "is in a column whose codes may run either way. Give no_decrement=, the code for no decrement.")
-    if likely and (others := [name for name in (*sorted(certain), *likely) if _bare(name) != _bare(likely[0])]):
+    if likely and len(set(map(_bare, none))) > 1:
         column.fail(
             int(np.argmax(places == names.index(likely[0]))),
-            f"may be a cause or mean no decrement, since other records have {_listed(others)}. "
-            f'List every code that means no decrement, as in no_decrement=["{others[0]}", "{likely[0]}"].',
+            "may be a cause or mean no decrement, since other records are empty or have another such code. "
+            f"List every code that means no decrement, as in no_decrement=[{listed(sorted(none))}].",
         )
     if likely:
-        _warn(
-            column,
-            f'has {quoted(likely[0])}, which is taken to mean no decrement. Give no_decrement="{likely[0]}" to '
-            "confirm this, or no_decrement=[] if it is a cause.",
+        warn(
+            f"{column.name} has {quoted(likely[0])}, which is taken to mean no decrement. "
+            f'Give no_decrement="{likely[0]}" to confirm this, or no_decrement=[] if it is a cause.'
         )
-    elif not certain and len(set(names)) > 1:
-        _warn(
-            column,
-            f"gives every record a decrement: {_listed(names)}. If a code means no decrement, give it as "
-            "no_decrement=; if none does, give no_decrement=[].",
+    elif not none and len(set(names)) > 1:
+        warn(
+            f"{column.name} gives every record a decrement: {listed(sorted(names))}. If a code means no decrement, "
+            "give it as no_decrement=; if none does, give no_decrement=[].",
         )
-    return certain | set(likely)
-
-
-def _listed(names: list[str]) -> str:
-    distinct = sorted(set(names))
-    shown = ", ".join(quoted(name) if name else "an empty cell" for name in distinct[:10])
-    return f"{shown}, …" if len(distinct) > 10 else shown
-
-
-def _warn(column: Column, words: str) -> None:
-    warnings.warn(f"{column.grid.name}: the column {quoted(column.heading)} {words}", DataWarning, stacklevel=5)
+    return none

@@ -1,58 +1,84 @@
-"""The usual headings in a file of member records, and which column gives each of a record's ages."""
+"""The usual headings in a file of member records, and which of its columns are read."""
 
-from collections.abc import Collection
-from itertools import product
+from collections.abc import Collection, Mapping
 
 from mortlib.errors import DataError
-from mortlib.files.opening import Table
+from mortlib.files.opening import Column, Source, Table, Where, open_grid
+from mortlib.files.opening.header import Layout
 
 _WORDS = {
-    "entry": ("entry", "start", "entered", "joined", "joining", "join", "issue"),
-    "exit": ("exit", "end", "exited", "left", "leaving", "leave", "stop", "termination"),
-    "planned_exit": ("planned exit", "planned end", "planned", "scheduled exit", "putative exit"),
+    "entry": "entry, start, entered, joined, joining, join, issue",
+    "exit": "exit, end, exited, left, leaving, leave, stop, termination",
+    "planned_exit": "planned exit, planned end, planned, scheduled exit, putative exit",
 }
-
-
-def _headings(kind: str, words: Collection[str], links: Collection[str]) -> list[str]:
-    return [f"{word} {kind}" for word in words] + [f"{kind} {link} {word}" for word in words for link in links]
-
-
-#: Each field, and the headings that mean it. A bare "entry" holds dates if there are dates of birth, else ages.
-ALIASES = {
-    "birth_date": ["date of birth", "dob", "born", "birth", "birthday", "birthdat", "date birth", "date born"],
-    **{f"{event}_age": _headings("age", words, ("", "at", "on", "of")) for event, words in _WORDS.items()},
-    **{f"{event}_date": _headings("date", words, ("", "of")) for event, words in _WORDS.items()},
-    **{event: list(words) for event, words in _WORDS.items()},
-    "cause": [
-        *("status", "event", "decrement", "reason", "outcome", "event type", "decrement type", "reason for leaving"),
-        *(f"exit {word}" for word in ("cause", "reason", "status", "type", "code", "mode")),
-        *(f"{word} of exit" for word in ("cause", "reason", "type", "mode")),
-        *("reason for exit", "cause of decrement", "dead", "died", "death"),
-    ],
-    "id": ["member id", "member no", "member number", "person id"],
+# Each * stands for any of the event's words. A bare word may head ages or dates.
+_FORMS = {"_age": "* age, age *, age at *, age on *, age of *", "_date": "* date, date *, date of *", "": "*"}
+_HEADINGS = {
+    "birth_date": "date of birth, dob, born, birth, birthday, birthdat, date birth, date born",
+    **{
+        event + kind: ", ".join(forms.replace("*", word) for word in words.split(", "))
+        for event, words in _WORDS.items()
+        for kind, forms in _FORMS.items()
+    },
+    "duration": "futime",
+    "death_date": "date of death, dod, date died, date death",
+    "cause": (
+        "status, event, decrement, reason, outcome, event type, decrement type, reason for leaving, exit cause, "
+        "exit reason, exit status, exit type, exit code, exit mode, cause of exit, reason of exit, type of exit, "
+        "mode of exit, reason for exit, cause of decrement, dead, died, death"
+    ),
+    "id": "member id, member no, member number, person id",
 }
-ALIASES["entry_date"] += ["entrydat"]
-ALIASES["exit_date"] += ["exitdat"]
+_HEADINGS["entry_date"] += ", entrydat"
+_HEADINGS["exit_date"] += ", exitdat"
+#: Each field, and the headings that mean it besides its own name.
+ALIASES = {field: headings.split(", ") for field, headings in _HEADINGS.items()}
 
-#: The sets of fields that make a table of records.
-NEEDS = [
-    [*(["birth_date"] if "_date" in (entry, leave) else []), f"entry{entry}", f"exit{leave}", "cause"]
-    for entry, leave in product(("_age", "_date", ""), repeat=2)
-]
+_ENTRIES = "entry", "entry_age", "entry_date"
+_WITH_EXIT = [(entry, leave, "cause") for entry in _ENTRIES for leave in ("exit", "exit_age", "exit_date", "duration")]
+_WITH_DEATH = [(entry, "death_date") for entry in _ENTRIES]
 
 
-def age_fields(table: Table, chosen: Collection[str]) -> dict[str, str]:
-    """For entry, exit and any planned exit, the field to read: the user's choice, else a date, else an age."""
-    fields = {}
+def find_records(
+    source: Source, columns: Mapping[str, str | None], where: Where | None, **opening: str | None
+) -> Table:
+    """Open the source, and find the table that has an entry with an exit and a cause, or with a date of death."""
+    layout = Layout(ALIASES, _WITH_EXIT + _WITH_DEATH, columns)
+    grid = open_grid(source, holds=lambda grid: layout.header(grid) is not None, **opening)
+    if layout.header(grid) is None and "death_date" not in columns:
+        layout.needs = _WITH_EXIT  # or the error would ask for a date of death, and might be given the exits
+    return layout.table(grid, where)
+
+
+def name_columns(table: Table, chosen: Collection[str], *, needs_dates: bool) -> dict[str, Column]:
+    """The columns to read, each under a name that says whether it holds ages or dates.
+
+    For each event the user's choice comes first; then its date if there are dates of birth, and otherwise its age.
+    """
+    born = "birth_date" in table
+    bare = "_date" if born or ("entry" in table and "entry_age" in table) else "_age"
+    used = {}
     for event in _WORDS:
-        found = [field for field in (f"{event}_date", f"{event}_age", event) if field in table]
-        found = [field for field in found if field in chosen] or found
-        usable = [field for field in found if "birth_date" in table or not field.endswith("_date")]
-        if found and not usable:
-            raise DataError(
-                f"{table.grid.name} has a column for {found[0]} but none for the date of birth, so it gives no age. "
-                'Add one, or name it, as in columns={"birth_date": "its heading"}.'
-            )
-        if usable:
-            fields[event] = usable[0]
-    return fields
+        fields = [event + kind for kind in (("_date", "_age", "") if born else ("_age", "", "_date"))]
+        found = [field for field in fields + ["duration"] * (event == "exit") if field in table]
+        for field in ([field for field in found if field in chosen] or found)[:1]:
+            used[field + bare if field == event else field] = table[field]
+    needs_dates |= any(field.endswith("_date") for field in used)
+    complete = "cause" in table and used.keys() & {"exit_age", "duration"}
+    if "death_date" in table and (needs_dates or "death_date" in chosen or not complete):
+        used["death_date"], needs_dates = table["death_date"], True
+
+    if needs_dates and born:
+        used = {"birth_date": table["birth_date"]} | used
+    elif needs_dates and "entry_age" in table and ("entry" in table or "entry_date" in table):
+        used |= {
+            "entry_age": table["entry_age"],
+            "entry_date": table["entry_date" if "entry_date" in table else "entry"],
+        }
+    elif needs_dates:
+        raise DataError(
+            f"{table.grid.name} has no column for birth_date. With no dates of birth, dates give no ages and a study "
+            'period cannot be applied. Name one, as in columns={"birth_date": "its heading"}, or name both entry_age '
+            "and entry_date."
+        )
+    return used | {field: table[field] for field in ("cause", "id") if field in table}

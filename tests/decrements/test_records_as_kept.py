@@ -1,5 +1,7 @@
 """The ways in which funds keep their records, and what each of our messages advises. All the lives are made up."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -94,9 +96,8 @@ def still_in(day, status=None):
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*gives every record a decrement")
 def test_a_refusal_survives_drop_bad_and_its_remedy_is_right(frame, message, remedy):
-    with pytest.raises(ml.DataError, match=message):
+    with pytest.raises(ml.DataError, match=message), warnings.catch_warnings(action="ignore"):
         read(frame, drop_bad=True)
     assert read(frame, **remedy) == RIGHT
 

@@ -1,14 +1,16 @@
 """A file as a rectangle of text cells, and a run of those cells that knows where it came from."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mortlib import limits
-from mortlib.errors import DataError
+from mortlib.errors import DataError, DataWarning
 
 WHITESPACE = " "
 RESCUE = "For any other layout, put the table in order with pandas, and give the DataFrame in place of the file."
@@ -141,3 +143,13 @@ def listed(texts: Iterable[str]) -> str:
     """The first few different texts, for a message."""
     distinct = [text for text in dict.fromkeys(texts) if text]
     return ", ".join(map(quoted, distinct[:15])) + ", …" * (len(distinct) > 15)
+
+
+def filled(cells: Iterable[str]) -> NDArray[np.object_]:
+    """Cells with each empty one taking the text before it, as merged cells are meant."""
+    return np.array([*accumulate(cells, lambda before, cell: cell or before)], dtype=object)
+
+
+def warn(message: str) -> None:
+    """Report what a reader left out, converted or took on trust."""
+    warnings.warn(message, DataWarning, stacklevel=3)

@@ -5,9 +5,13 @@ import re
 from mortlib.files.opening.header import key
 
 _HEADINGS = {
-    "age": "x, ages, age x, age last birthday, attained age, age group, věk, věk age, alter, edad, wiek",
-    "year": "years, calendar year, yr, period, time, rok, jahr, année, año",
-    "sex": "gender, pohlaví, geschlecht, sexe, sexo",
+    "age": "x, ages, age x, age last birthday, attained age, age group, věk, věk age, alter, edad, wiek, "
+    "ålder, alder, ikä, leeftijd, età, idade, vanus, életkor",
+    "year": "years, calendar year, yr, period, time, rok, jahr, année, año, time period, ref date, periodo, "
+    "perioden, anno, ano, jaar, år, vuosi",
+    "sex": "gender, pohlaví, geschlecht, sexe, sexo, sesso, geslacht, kön, kjønn, køn, sukupuoli, płeć",
+    "open": "open interval",
+    "rate": "",
     "deaths": (
         "Dx, D, Dxt, death, died, number of deaths, no. of deaths, death count, actual deaths, observed deaths, "
         "zemřelí, gestorbene, décès"
@@ -22,21 +26,40 @@ _HEADINGS = {
 }
 #: The headings of a long table's columns, besides each field's own name.
 ALIASES = {field: headings.split(", ") for field, headings in _HEADINGS.items()}
-#: The words of a grid's title, sheet or file name that say what it holds.
+#: The words of a title, heading, sheet or file name that say what its table holds.
 MEASURES = {
-    "deaths": re.compile(r"\b(deaths?|d ?x|zemřelí)\b", re.IGNORECASE),
-    "exposure": re.compile(r"\b(exposures?|exposed|population|pop|person.years|[ep] ?x|exc|lives)\b", re.IGNORECASE),
+    "deaths": r"deaths?|d ?x|zemřelí|gestorbene|décès|defunciones|decessi|morti|overledenen|döda|døde|kuolleet|zgony",
+    "exposure": r"exposures?|exposed|population|pop|person.years|[ep] ?x|exc|lives|bevölkerung\w*|población|"
+    r"popolazione|bevolking|befolkning|\w*folkmängd|väestö|ludność",
+    "rate": r"rates?|probabilit\w+|[mq] ?x",
 }
-RATES = re.compile(r"\b(rates?|probabilit\w+|[mq] ?x)\b", re.IGNORECASE)
+AGE = re.compile(r"(?<![a-z])(ages?|âge|alter\w*|edad|età|leeftijd|[aå]lder|ikä|wiek|věk)(?![a-z])", re.IGNORECASE)
+VALUES = re.compile(r"(obs.?)?val(ue|eur|or|ore)|wert|count|number|anzahl|antal|indhold", re.IGNORECASE)
 
 _SEXES = {
-    "male": "m male males man men muži muž",
-    "female": "f w female females woman women ženy žena",
-    "total": "t total both bothsexes all persons celkem",
+    "male": "m male males man men muži muž männer männlich hommes homme masculin hombres varones homens maschi uomini "
+    "mannen män menn mænd miehet mężczyźni mle 男",
+    "female": "f w female females woman women ženy žena frauen weiblich femmes femme féminin mujeres mulheres femmine "
+    "donne vrouwen kvinnor kvinner kvinder naiset kobiety fmle 女",
+    "total": "t total both bothsexes all persons celkem insgesamt ensemble ambos totale totaal totalt yhteensä ogółem "
+    "btsx 総数",
 }
 _SEX_OF = {key(word): sex for sex, words in _SEXES.items() for word in words.split()}
+
+
+def measure_in(text: str) -> str | None:
+    """Which one of `MEASURES` a text speaks of, if any. Death rates are rates."""
+    said = [m for m, words in MEASURES.items() if re.search(rf"\b({words})\b", text.replace("_", " "), re.IGNORECASE)]
+    return said[-1] if len(said) == 1 + (len(said) > 1 and "rate" in said) else None
 
 
 def sex_of(text: str) -> str | None:
     """Which of "male", "female" and "total" a cell means, if any."""
     return _SEX_OF.get(key(text))
+
+
+def sex_in(text: str) -> str | None:
+    """Which sex a text speaks of, as "Deaths, males" does. One that speaks of both means the total."""
+    words = [word for word in re.findall(r"[^\W\d_]{3,}", text) if word.lower() not in ("man", "all", "persons")]
+    said = {*map(sex_of, [*words, text])} - {None}
+    return "total" if {"male", "female"} <= said else min(said, default=None)

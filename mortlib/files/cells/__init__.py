@@ -69,7 +69,7 @@ def ages(column: Column) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
     return pairs[:, 0], pairs[:, 1].astype(bool)
 
 
-def years(column: Column) -> NDArray[np.int64]:
+def years(column: Column, year_in: Callable[[str], int | None] = year_of) -> NDArray[np.int64]:
     """Read single calendar years."""
 
     def read(text: str) -> int | str:
@@ -77,7 +77,7 @@ def years(column: Column) -> NDArray[np.int64]:
             return "is a group of years. Single calendar years are needed."
         if not text:
             return "is not a calendar year. Fill in every row: a merged cell counts only for its first."
-        return year_of(text) or "is not a calendar year. Write it with four digits."
+        return year_in(text) or "is not a calendar year. Write it with four digits."
 
     return _each_distinct(column, read)
 

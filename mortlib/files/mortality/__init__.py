@@ -1,1 +1,1 @@
-"""Deaths and exposures, from the Human Mortality Database or from a user's own table."""
+"""Readers of deaths and exposures. `tables.read_mortality` shows the stages in order, and each has its module."""

@@ -1,18 +1,20 @@
 """The text files of the Human Mortality Database."""
 
 import re
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from mortlib import options
-from mortlib.errors import DataError, DataWarning
-from mortlib.files import cells
-from mortlib.files.grid import quoted
-from mortlib.files.mortality.exposure import KINDS
-from mortlib.files.mortality.surface import check_sizes, label, mean_population
+from mortlib.errors import DataError
+from mortlib.files.grid import quoted, warn
+from mortlib.files.mortality.checking import check_sizes, groups, match
+from mortlib.files.mortality.exposure import KINDS, mean_population
+from mortlib.files.mortality.finding import Block
+from mortlib.files.mortality.naming import Named
+from mortlib.files.mortality.reading import Counts, read_cells
+from mortlib.files.mortality.request import Request
 from mortlib.files.opening import Source, open_grid
 from mortlib.files.opening.header import Layout, Table
 from mortlib.mortality import SEXES, MortalityData, spans
@@ -27,7 +29,6 @@ _KINDS = {
     "population": (r"population size", r"Population5?"),
 }
 _RELEASE = re.compile(r"last modified:?\s*(\d\d?)[- ]([a-z]{3})[a-z]*[- ](\d{4})", re.IGNORECASE)
-_ALIASES = {"year": [], "age": [], "female": ["females"], "male": ["males"], "total": []}
 _EXPOSURES = {"central": "exposures", "january": "population"}
 
 
@@ -51,10 +52,10 @@ def read_hmd(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> MortalityData:
-    """Read a pair of files from the Human Mortality Database, by single year of age and calendar year.
+    """Read a pair of files from the Human Mortality Database, by single age or age group, and calendar year.
 
     Args:
-        deaths: The file Deaths_1x1.txt: a path, bytes or an open file.
+        deaths: The file Deaths_1x1.txt or Deaths_5x1.txt: a path, bytes or an open file.
         exposures: The file Exposures_1x1.txt, or Population.txt. A year's exposure is then the mean of the
             populations on its 1 January and the next, both within the year's own borders.
         sex: "female", "male" or "total".
@@ -77,29 +78,26 @@ def read_hmd(
     first, death_table = _open(deaths, sex, encoding)
     second, exposure_table = _open(exposures, sex, encoding)
     _check_pair(first, second, exposure)
-    died, _, open_age = _read(death_table, sex, decimal)
-    start, end, other_open_age = _read(exposure_table, sex, decimal)
-    if not died.index.equals(start.index) or open_age != other_open_age:
+    request = Request({}, {}, None, exposure, decimal)
+    (dead, _), (start, end) = _read(death_table, request), _read(exposure_table, request)
+    kind = second.kind or _EXPOSURES.get(exposure or "") or _guess_kind(second, dead.table, start.table, end.table)
+    lived = start.table if kind == "exposures" else mean_population(second.name, start.table, end.table)
+    if not (lived.columns.equals(dead.table.columns) or first.country and second.country or first.code and second.code):
         raise DataError(
-            f"{first.name} and {second.name} do not have the same ages and open group. Use a matching pair."
+            f"{first.name} covers {spans(dead.table.columns)}, but {second.name} gives exposure for "
+            f"{spans(lived.columns)}. They may be of different countries or releases. Use a matching pair."
         )
-
-    kind = second.kind or _EXPOSURES.get(exposure or "") or _guess_kind(second, died, start, end)
-    lived = start if kind == "exposures" else mean_population(second.name, start, end)
-    years = _common_years(first, second, died, lived)
-    died, lived = died[years], lived[years]
-    check_sizes(first.name, died, second.name, lived)
+    died, lived, edges = match(dead, start, lived)
+    check_sizes(dead, died, start, lived)
     if (unexposed := (died > 0) & (lived == 0)).any(axis=None):
         row, column = np.argwhere(unexposed.to_numpy())[0]
         where = f"{unexposed.sum().sum():,} cells have deaths but no exposure, "
-        where += f"first at age {died.index[row]} in {years[column]}"
+        where += f"first at age {died.index[row]} in {died.columns[column]}"
         if kind == "exposures":
             raise DataError(f"{first.name} and {second.name}: {where}. Use two files of one country and release.")
-        warnings.warn(
+        warn(
             f"{second.name}: {where}, since no one of that age was alive on either 1 January. Their exposure is "
-            "marked as missing. Exposures_1x1.txt has no such cells.",
-            DataWarning,
-            stacklevel=2,
+            "marked as missing. Exposures_1x1.txt has no such cells."
         )
         lived = lived.mask(unexposed)
 
@@ -107,13 +105,12 @@ def read_hmd(
     name = ", ".join(filter(None, (country, "both sexes" if sex == "total" else f"{sex}s")))
     how = KINDS["central" if kind == "exposures" else "january"]
     notes = {"deaths from": first.name, "exposure from": second.name, "exposure": how}
-    return MortalityData(
-        died, lived, name + f" (HMD release of {release})" * bool(release), open_age, sex=sex, notes=notes
-    )
+    name += f" (HMD release of {release})" * bool(release)
+    return MortalityData(died, lived, name, sex=sex, notes=notes, **groups(edges))
 
 
 def _open(source: Source, sex: str, encoding: str | None) -> tuple[_Title, Table]:
-    layout = Layout({field: _ALIASES[field] for field in ("year", "age", sex)}, [("year", "age", sex)])
+    layout = Layout({"year": [], "age": [], sex: [f"{sex}s"]}, [("year", "age", sex)])
     grid = open_grid(source, encoding=encoding, holds=lambda grid: layout.header(grid) is not None)
     header = layout.header(grid)
     lines = [
@@ -122,7 +119,8 @@ def _open(source: Source, sex: str, encoding: str | None) -> tuple[_Title, Table
     title = _title(grid.name, lines)
     if title.kind not in ("", "deaths", *_EXPOSURES.values()):
         raise DataError(
-            f"{grid.name} holds {title.kind}. Give Deaths_1x1.txt, then Exposures_1x1.txt or Population.txt."
+            f"{grid.name} holds {title.kind}. Give Deaths_1x1.txt, then Exposures_1x1.txt or Population.txt. "
+            'For death rates, use read_mortality with columns={"rate": "Male"} or the like.'
         )
     if re.search(r"\(.*(cohort|lexis).*\)", " ".join(lines), re.IGNORECASE) or re.search(
         r"\bc(Deaths|Exposures)|_lexis", grid.name
@@ -164,33 +162,28 @@ def _check_pair(first: _Title, second: _Title, exposure: str | None) -> None:
             f"{quoted(theirs)}. Use a matching pair."
         )
     if first.release and second.release and first.release != second.release:
-        warnings.warn(
+        warn(
             f"{first.name} is the release of {first.release}, but {second.name} that of {second.release}. "
-            "Download both again to be sure that they match.",
-            DataWarning,
-            stacklevel=3,
+            "Download both again to be sure that they match."
         )
 
 
-def _read(table: Table, sex: str, decimal: str | None) -> tuple[pd.DataFrame, pd.DataFrame, int | None]:
-    """The counts after and before any change of borders ("1959+" and "1959-"), and the open age."""
-    codes, texts = pd.factorize(table["year"].texts)
-    signs = np.array([text[-1:] if text[:-1].isdigit() else "" for text in texts])[codes]
-    changed = np.isin(signs, ["+", "-"])
-    years = np.empty(len(codes), np.int64)
-    years[~changed] = cells.years(table["year"].take(~changed))
-    years[changed] = [cells.year_of(text[:-1]) or 0 for text in table["year"].take(changed).texts]
-    table["year"].refuse(years == 0, "is not a calendar year. Write it with four digits.")
-    values = cells.counts(table[sex], decimal)
-    frames = []
-    for rows in (signs != "-", signs != "+"):
-        if set(years[rows]) != set(years):
-            table["year"].refuse(~np.isin(years, years[rows]), 'is only one of a pair such as "1959-" and "1959+".')
-        labels = label(table["age"].take(rows), years[rows])
-        labels.refuse_duplicates("Give a file by single age and year, not by Lexis triangle.")
-        labels.refuse_gaps("Download the file again.")
-        frames.append(labels.spread(values[rows]))
-    return frames[0], frames[1], labels.open_age
+def _read(table: Table, request: Request) -> tuple[Counts, Counts]:
+    """The counts after and before any change of borders ("1959+" and "1959-")."""
+    year, age, counts = table.columns.values()
+    marks = np.array([text[4:] for text in year.texts])
+    paired = {text for text in set(year.texts) if text[:4] + {"+": "-", "-": "+"}.get(text[4:], "") in year.texts}
+    year.refuse(
+        np.isin(marks, ["+", "-"]) & ~np.isin(year.texts, [*paired]), 'is only one of a pair: "1959-", "1959+".'
+    )
+    block = Block(table.grid, table.header, [counts.places[0]], "measure", [], measures=["count"])
+    found = [
+        read_cells(Named(block, {"year": year.take(rows), "age": age.take(rows), "count": counts.take(rows)}), request)[
+            0
+        ]
+        for rows in (marks != "-", marks != "+")[: 1 + ("+" in marks)]
+    ]
+    return found[0], found[-1]
 
 
 def _guess_kind(title: _Title, died: pd.DataFrame, start: pd.DataFrame, end: pd.DataFrame) -> str:
@@ -203,20 +196,8 @@ def _guess_kind(title: _Title, died: pd.DataFrame, start: pd.DataFrame, end: pd.
             'Give exposure="january" if that is what it holds, or exposure="central" for years lived.'
         )
     if not (start % 1).any(axis=None):
-        warnings.warn(
+        warn(
             f"{title.name} has no title, and is taken to hold years lived, though its numbers are all whole. "
-            'Give exposure="central" to confirm that, or exposure="january" for populations on 1 January.',
-            DataWarning,
-            stacklevel=3,
+            'Give exposure="central" to confirm that, or exposure="january" for populations on 1 January.'
         )
     return "exposures"
-
-
-def _common_years(first: _Title, second: _Title, died: pd.DataFrame, lived: pd.DataFrame) -> pd.Index:
-    years, odd = died.columns.intersection(lived.columns), died.columns.symmetric_difference(lived.columns)
-    if len(odd):
-        both = f"{first.name} covers {spans(died.columns)}, but {second.name} gives exposure for {spans(lived.columns)}"
-        if years.empty or not (first.country and second.country or first.code and second.code):
-            raise DataError(f"{both}. They may be of different countries or releases. Use a matching pair.")
-        warnings.warn(f"{both}. Left out: {spans(odd)}.", DataWarning, stacklevel=3)
-    return years

@@ -1,28 +1,17 @@
 """Deaths and exposures from a user's own CSV or Excel file."""
 
-import re
-import warnings
 from collections.abc import Mapping
-from pathlib import PurePath
-
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from mortlib import options
-from mortlib.errors import DataError, DataWarning
-from mortlib.files import cells
-from mortlib.files.grid import quoted
-from mortlib.files.mortality import shapes
-from mortlib.files.mortality.exposure import KINDS, kind_of
-from mortlib.files.mortality.shapes import Counts
-from mortlib.files.mortality.surface import check_sizes, mean_population
-from mortlib.files.opening import Source, open_sheets
-from mortlib.files.vocabulary import sex_of
-from mortlib.mortality import MortalityData, spans
-
-_OR_MISSING = 'Correct it, or give bad_cells="missing" to go on without such cells.'
-_SCALED = re.compile(r"\b(thousands|millions)\b|\b000s\b|\(['’]?000\)", re.IGNORECASE)
+from mortlib.files.mortality.checking import check
+from mortlib.files.mortality.exposure import KINDS
+from mortlib.files.mortality.finding import find_tables
+from mortlib.files.mortality.naming import name_columns
+from mortlib.files.mortality.reading import read_cells
+from mortlib.files.mortality.request import Request
+from mortlib.files.opening import Source, Where, open_sheets
+from mortlib.files.opening.header import by_name
+from mortlib.mortality import MortalityData
 
 
 def read_mortality(
@@ -30,6 +19,7 @@ def read_mortality(
     exposures: Source | None = None,
     *,
     columns: Mapping[str, str | None] | None = None,
+    where: Where | None = None,
     sex: str | None = None,
     exposure: str | None = None,
     duplicates: str = "refuse",
@@ -39,22 +29,26 @@ def read_mortality(
     encoding: str | None = None,
     delimiter: str | None = None,
 ) -> MortalityData:
-    """Read deaths and exposures by single year of age, from CSV or Excel.
+    """Read deaths and exposures, or death rates, by single age or age group, from CSV, Excel or a DataFrame.
 
-    The file is either long, with columns for age, deaths, exposure and perhaps year and sex, or holds two age × year
-    grids, one above the other or on two sheets. Where it is ambiguous, the error names the argument that settles it.
+    A table is long, with columns for age, deaths, exposure and perhaps year and sex, or an age × year grid of one
+    measure. Where it is ambiguous, the error names the argument that settles it.
 
     Args:
-        source: The file: a path, bytes or an open file.
-        exposures: A second file, if the exposures are not in the first.
+        source: The file, as a path, bytes or an open file, or a DataFrame.
+        exposures: A second source, if the exposures are not in the first.
         columns: Your own headings, or column letters, for any of "age", "year", "sex", "deaths" and "exposure"; None
-            ignores a column. For grids, the titles or sheets of "deaths" and "exposure".
-        sex: Whose rows to read, if a column has several sexes: "female", "male", "total" or the file's own code.
+            ignores a column. For grids, the titles or sheets of "deaths" and "exposure". Name a "rate", in deaths per
+            year lived, to read it in place of deaths. It needs no exposures for a life table.
+        where: The rows to read: for each heading, a value or a list of values, as in `{"region": "North"}`.
+        sex: Which rows, columns or sheet to read: "female", "male", "total" or the file's own code. A file that names
+            no sex is taken to be of this one.
         exposure: What the exposures are: "central" (years lived, or the mid-year population), "initial" (lives at the
-            start of the year of age) or "january" (the population on 1 January). The last two are made central.
-            The default is central, unless the file hints at another kind.
+            start of the year of age), "january" (the population on 1 January) or "december" (on 31 December). The
+            last three are made central. The default is central, unless the file hints at another kind.
         duplicates: "refuse" two rows of the same age and year, or "sum" them.
-        bad_cells: "refuse" gaps in age, negative counts and deaths without exposure, or treat them as "missing".
+        bad_cells: "refuse" gaps in age, words among counts, negative counts and deaths without exposure, or treat
+            them as "missing".
         decimal: The decimal mark, "." or ",", if the file does not show it.
         sheet: The sheet to read, if several hold data.
         encoding: The text's encoding, if it is not detected.
@@ -71,99 +65,13 @@ def read_mortality(
     options.one_of("exposure", exposure, None, *KINDS)
     options.one_of("duplicates", duplicates, "refuse", "sum")
     options.one_of("bad_cells", bad_cells, "refuse", "missing")
-    sex = None if sex is None else str(sex)
-    files = (
-        [(source, ["deaths", "exposure"])] if exposures is None else [(source, ["deaths"]), (exposures, ["exposure"])]
-    )
-    deaths, lives = (
-        counts
-        for source, measures in files
-        for counts in shapes.find(
-            open_sheets(source, sheet=sheet, encoding=encoding, delimiter=delimiter), measures, columns, sex
-        )
-    )
-    if len({deaths.sex, lives.sex} - {None}) > 1:
-        raise DataError(f"{deaths.name} is for {deaths.sex}s, but {lives.name} for {lives.sex}s. Use a matching pair.")
-    kind = kind_of(lives, exposure)
-    died, lived = (_table(counts, decimal, duplicates, bad_cells) for counts in (deaths, lives))
-    if kind == "january":
-        lived = mean_population(lives.name, lived, lived)
-        died = _without_closing_year(deaths, died, lived)
-    _check_match(deaths, died, lives, lived)
-    if kind == "initial":
-        over = (died > lived) & (lived > 0)
-        _bad(deaths, deaths.labels.pick(over), "is more deaths than there were lives at the start.", bad_cells)
-        lived = (lived - died / 2).where(lived > 0, lived).mask(over)
-    check_sizes(deaths.name, died, lives.name, lived)
-    unexposed = (died > 0) & ~(lived > 0)
-    _bad(deaths, deaths.labels.pick(unexposed) & ~cells.missing(deaths.cells), "is deaths without exposure.", bad_cells)
-    lived = lived.mask(unexposed)
-    _report_missing(deaths, died + lived)
+    columns, where = by_name("columns", columns), by_name("where", where)
+    request = Request(columns, where, None if sex is None else str(sex), exposure, decimal, duplicates, bad_cells)
+    first = "rate" if columns.get("rate") else "deaths"
+    wanted = [(source, [first, "exposure"])] if exposures is None else [(source, [first]), (exposures, ["exposure"])]
 
-    notes = {"deaths from": deaths.name, "exposure from": lives.name, "exposure": KINDS[kind]}
-    if titles := dict.fromkeys(deaths.titles + lives.titles):
-        notes["titles and notes"] = ", ".join(map(quoted, list(titles)[:4]))
-    if left_out := deaths.left_out + lives.left_out:
-        notes["rows of notes or totals"] = spans(left_out)
-    sex = deaths.sex or lives.sex or sex_of(sex or "")
-    name = PurePath(deaths.cells.grid.origin[-1]).stem + {"male": ", males", "female": ", females"}.get(sex or "", "")
-    return MortalityData(died, lived, name, deaths.labels.open_age or lives.labels.open_age, sex=sex, notes=notes)
-
-
-def _table(counts: Counts, decimal: str | None, duplicates: str, bad_cells: str) -> pd.DataFrame:
-    if duplicates == "refuse":
-        counts.labels.refuse_duplicates(
-            'Remove one, name the column that tells them apart with columns= ("year" or "sex"), '
-            'or give duplicates="sum" to add them up.'
-        )
-    if bad_cells == "refuse":
-        counts.labels.refuse_gaps(_OR_MISSING)
-    if scaled := _SCALED.search(" ".join((*counts.titles, counts.heading))):
-        message = f"{counts.name} is read as it stands, though the file speaks of {quoted(scaled[0])}. Check its unit."
-        warnings.warn(message, DataWarning, stacklevel=2)
-    values = cells.counts(counts.cells, decimal, allow_negative=True)
-    _bad(counts, values < 0, "is a negative count.", bad_cells)
-    return counts.labels.spread(np.where(values < 0, np.nan, values))
-
-
-def _bad(counts: Counts, bad: NDArray[np.bool_], problem: str, bad_cells: str) -> None:
-    if bad_cells == "refuse" and bad.any():
-        counts.cells.refuse(bad, f"at age {counts.labels.ages[bad.argmax()]} {problem} {_OR_MISSING}")
-
-
-def _without_closing_year(deaths: Counts, died: pd.DataFrame, lived: pd.DataFrame) -> pd.DataFrame:
-    """The last 1 January only closes the year before it."""
-    closing = int(lived.columns[-1]) + 1
-    if closing in died.columns and died[closing].notna().any():
-        message = f"{deaths.name}: the deaths of {closing} are left out, as there is no population for {closing + 1}."
-        warnings.warn(message, DataWarning, stacklevel=3)
-    return died.loc[:, died.columns != closing]
-
-
-def _check_match(deaths: Counts, died: pd.DataFrame, lives: Counts, lived: pd.DataFrame) -> None:
-    for ours, theirs in zip(died.axes, lived.axes, strict=True):
-        if not ours.equals(theirs):
-            raise DataError(
-                f"The deaths ({deaths.name}) have {ours.name}s {spans(ours)}, but the exposures ({lives.name}) have "
-                f"{spans(theirs)}. Give both the same."
-                + ' For populations on 1 January, give exposure="january".'
-                * (ours.name == "year")
-            )
-    if deaths.labels.open_age != lives.labels.open_age:
-        raise DataError(
-            f"Age {died.index[-1]} is an open group in only one of {deaths.name} and {lives.name}. Make them agree."
-        )
-
-
-def _report_missing(deaths: Counts, both: pd.DataFrame) -> None:
-    gaps = np.argwhere(both.isna().to_numpy())
-    if len(gaps) == both.size:
-        raise DataError(f"{deaths.cells.grid.name} has no age with both deaths and exposure. Fill in its counts.")
-    if len(gaps):
-        year = both.columns[gaps[0, 1]]
-        warnings.warn(
-            f"{deaths.cells.grid.name}: {len(gaps):,} of {both.size:,} cells are missing, first at age "
-            f"{both.index[gaps[0, 0]]}{f' in {year}' if year else ''}. They are not taken as 0.",
-            DataWarning,
-            stacklevel=3,
-        )
+    files = [(open_sheets(file, sheet=sheet, encoding=encoding, delimiter=delimiter), held) for file, held in wanted]
+    tables = [table for sheets, measures in files for table in find_tables(sheets, measures, request)]
+    named = [name_columns(table, tables, request) for table in tables]
+    counts = [measure for table in named for measure in read_cells(table, request)]
+    return check(counts, request)

@@ -1,21 +1,21 @@
 """Tell a table's rows of data from the units above them and the totals and footnotes below."""
 
 import re
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError
 from mortlib.files.cells import age_of
-from mortlib.files.grid import WHITESPACE, Grid, quoted
+from mortlib.files.grid import WHITESPACE, Grid, quoted, warn
 from mortlib.files.opening.delimited import VALUE
 
 TOTAL = re.compile(r"(grand |sub)?totals?\b.{0,20}|sum(me)?:?|all( ages)?|celkem|(ins)?gesamt|ensemble", re.IGNORECASE)
 _NOTE = re.compile(
     r"[*#†©]|\(?(\d\d?|[a-z])\)\s|(data )?(sources?|notes?|footnotes?|zdroj|pozn|quelle)\b", re.IGNORECASE
 )
+_FIGURE = re.compile(r"\d|^:|^\.+$|_OPEN$")
 _SCALE = re.compile(r"thousand|million|\bper\s+1|['’(]000|\b000s|\bx\s?1[ ,.]?000|\btis\.|[%‰]", re.IGNORECASE)
 _UNITS = re.compile(r"[(\[].*[)\]]|(in )?(years?|number|count|persons|person-years|[dmy/.-]{6,10})", re.IGNORECASE)
 
@@ -29,22 +29,20 @@ def body(
     """
     rows = header + 1 + np.flatnonzero((grid.cells[header + 1 : end] != "").any(axis=1))
     first, last = int(len(rows) > 1 and _is_units(grid, rows[0], wanted)), len(rows)
-    while last > first and _is_note(grid, rows[last - 1], wanted):
+    while last > first and _is_note(grid, header, rows[last - 1], wanted):
         last -= 1
     if first == last:
         raise DataError(f"{grid.name} has a header in row {header + 1}, but no rows of data below it.")
     doubtful = [row for row in rows[:first] if not any(map(_UNITS.fullmatch, grid.cells[row]))]
     doubtful += [row for row in rows[last:] if _might_be_data(grid, row, rows[last - 1])]
     if doubtful:
-        warnings.warn(
+        warn(
             f"{grid.name}, row {doubtful[0] + 1}: {quoted(grid.line(doubtful[0]))} is taken for a note, and left out."
-            + f" There are {len(doubtful):,} such rows." * (len(doubtful) > 1),
-            DataWarning,
-            stacklevel=2,
+            + f" There are {len(doubtful):,} such rows." * (len(doubtful) > 1)
         )
     if last - first > 1 and _is_total(grid, rows[first:last]):
         last -= 1
-        warnings.warn(f"{grid.name}, row {rows[last] + 1} is a total, and is left out.", DataWarning, stacklevel=2)
+        warn(f"{grid.name}, row {rows[last] + 1} is a total, and is left out.")
     _check_widths(grid, header, rows[first:last])
     return rows[first:last], tuple(int(row) for row in (*rows[:first], *rows[last:]))
 
@@ -57,11 +55,14 @@ def _is_units(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
     return not any(re.search(r"\d", cell) for cell in units.texts)
 
 
-def _is_note(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
+def _is_note(grid: Grid, header: int, row: int, wanted: Sequence[int]) -> bool:
     """Whether a row at the foot is prose, which its own commas or spaces may have cut into cells."""
     filled = [cell for cell in grid.cells[row] if cell]
     starts_with_value = VALUE.fullmatch(filled[0]) or age_of(filled[0])
     marked = _NOTE.match(grid.line(row))
+    whole = grid.widths[row] == grid.widths[header] and all(map(_FIGURE.search, grid.cells[row, wanted]))
+    if whole and not marked:  # however wordy its labels
+        return False
     if grid.delimiter == WHITESPACE:
         words = sum(bool(re.search(r"[^\W\d]{2}", cell)) and cell.upper() not in ("NA", "NAN") for cell in filled)
         return bool(marked) or words > len(filled) / 2 or (len(filled) == 1 and not starts_with_value)

@@ -3,9 +3,9 @@
 import codecs
 import re
 import unicodedata
-import warnings
 
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError
+from mortlib.files.grid import warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -112,11 +112,7 @@ def _code_page(content: bytes, name: str) -> str:
         )
     else:
         return best
-    warnings.warn(
-        f"{name} does not say how its letters are encoded. It was read as {best}, which gives {doubt}",
-        DataWarning,
-        stacklevel=2,
-    )
+    warn(f"{name} does not say how its letters are encoded. It was read as {best}, which gives {doubt}")
     return best
 
 

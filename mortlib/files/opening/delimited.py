@@ -19,6 +19,7 @@ VALUE = re.compile(
     r"|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
 )
 _SEP_LINE = re.compile(r'"?sep=(.)"?[ \t,;|]*(?=\n|$)', re.IGNORECASE)
+_PACKED = re.compile(r"(\w+(?:,\w+)+)\\\w+(?=\t)")  # several columns in the first: "unit,sex,age,geo\time"
 _WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 _GUARD = re.compile(r"'(?=[-=+@])(?<![^,;\t\n\"| ]')")
 _SAMPLE_LINES = 400
@@ -32,6 +33,8 @@ def split(text: str, name: str, delimiter: str | None) -> Grid:
     if declared := _SEP_LINE.match(text):
         text = text[declared.end() :]
         delimiter = delimiter or (declared[1] if declared[1] in DELIMITERS else None)
+    if packed := _PACKED.match(text):
+        text = (packed[1] + text[packed.end() :]).replace(",", "\t")
     delimiter = delimiter or _detect(_lines(text, name))
     if delimiter != WHITESPACE:
         check_shape(name, cells=text.count(delimiter))

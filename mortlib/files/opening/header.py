@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,13 @@ def key(heading: str) -> str:
     return "".join(sign for sign in bare if sign.isalnum() or sign in "%‰")
 
 
+def by_name(name: str, given: Any) -> dict[str, Any]:
+    """The user's `columns` or `where`."""
+    if not isinstance(given, Mapping | None):
+        raise DataError(f'{name} must map names to values: columns={{"age": "Alter"}}, or where={{"Region": "North"}}.')
+    return {str(heading): value for heading, value in (given or {}).items()}
+
+
 def places_of(heading: str, headings: Collection[str]) -> list[int]:
     """The columns that a user's word can mean: by its very spelling, else by its `key`, else as a column's letter."""
     filled = [(place, cell) for place, cell in enumerate(headings) if cell]
@@ -65,10 +73,8 @@ def places_of(heading: str, headings: Collection[str]) -> list[int]:
 
 def rows_where(grid: Grid, header: int, rows: NDArray[np.intp], where: Where | None) -> NDArray[np.intp]:
     """The rows that have, under each heading of `where`, its value or one of its values, whatever their case."""
-    if not isinstance(where, Mapping | None):
-        raise DataError('where must map a heading to a value, as in {"Region": "North"}.')
-    for heading, wanted in (where or {}).items():
-        places = places_of(str(heading), grid.cells[header])
+    for heading, wanted in by_name("where", where).items():
+        places = places_of(heading, grid.cells[header])
         if len(places) != 1:
             raise DataError(
                 f"{grid.name} has {len(places) or 'no'} columns headed {heading!r}. "
@@ -106,9 +112,7 @@ class Layout:
         columns: Mapping[str, str | None] | None = None,
         unless: Mapping[str, str] | None = None,
     ) -> None:
-        if columns is not None and not isinstance(columns, Mapping):
-            raise DataError(f'columns must map a field to a heading, as in {{"{next(iter(aliases))}": "My heading"}}.')
-        given = columns or {}
+        given = by_name("columns", columns)
         self.chosen = {field: str(heading).strip() for field, heading in given.items() if heading is not None}
         self.aliases = {field: names for field, names in aliases.items() if given.get(field, "") is not None}
         self.needs, self.unless = needs, unless or {}
@@ -125,6 +129,14 @@ class Layout:
         header = self.header(grid)
         if header is None:
             raise self.not_found(grid)
+        headings, found = grid.cells[header], self.places(grid, header)
+        rows, left_out = body(grid, header, [*found.values()])
+        rows = rows_where(grid, header, rows, where)
+        columns = together(*(grid.column(rows, place, headings[place]) for place in found.values()))
+        return Table(grid, header, rows, dict(zip(found, columns, strict=True)), left_out)
+
+    def places(self, grid: Grid, header: int) -> dict[str, int]:
+        """The column of each field that a row of headings has."""
         headings = grid.cells[header]
         found = self._matches(headings)
         for field, places in found.items():
@@ -134,14 +146,9 @@ class Layout:
                     f"{grid.name}, row {header + 1}: columns {both} could both be {field}. "
                     f'Choose by heading or letter, as in columns={{"{field}": "{letters(places[0])}"}}.'
                 )
-        wanted = [places[0] for places in found.values()]
-        if len(set(wanted)) < len(wanted):
-            twice = [field for field, places in found.items() if wanted.count(places[0]) > 1]
-            raise DataError(f"{grid.name}: {twice[0]} and {twice[1]} are the same column. Set them apart in columns=.")
-        rows, left_out = body(grid, header, wanted)
-        rows = rows_where(grid, header, rows, where)
-        columns = together(*(grid.column(rows, place, headings[place]) for place in wanted))
-        return Table(grid, header, rows, dict(zip(found, columns, strict=True)), left_out)
+            if twins := [other for other in found if other != field and found[other] == places]:
+                raise DataError(f"{grid.name}: {field} and {twins[0]} are the same column. Set them apart in columns=.")
+        return {field: places[0] for field, places in found.items()}
 
     def not_found(self, grid: Grid) -> DataError:
         """The error for a grid with no header. It describes the row that comes nearest."""

@@ -1,0 +1,157 @@
+"""Stage 3: name a table's columns, and keep the rows and columns that were asked for."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mortlib.errors import DataError
+from mortlib.files.cells import year_of
+from mortlib.files.grid import RESCUE, Column, Grid, filled, letters, listed, warn
+from mortlib.files.mortality.finding import Block
+from mortlib.files.mortality.labels import age_in, year_in
+from mortlib.files.mortality.request import Request
+from mortlib.files.opening.body import TOTAL, body
+from mortlib.files.opening.header import key, places_of, rows_where
+from mortlib.files.vocabulary import AGE, sex_in, sex_of
+
+
+@dataclass(frozen=True, eq=False)
+class Named:
+    """A table as runs of cells of one length: for each count, the cells of its age, its year and so on.
+
+    Attributes:
+        columns: "age", each of the block's measures, and "year" and "sex" if the table has them.
+        left_out: The rows, from 0, that held text and no data.
+        sex: The sex that the table says these counts are of, in our word or its own code.
+    """
+
+    block: Block
+    columns: dict[str, Column]
+    left_out: Sequence[int] = ()
+    sex: str | None = None
+
+
+def name_columns(block: Block, others: Sequence[Block], request: Request) -> Named:
+    """Name the columns of one of the tables. A heading in `where` need be in only one of them."""
+    grid, header, headings = block.grid, block.header, block.grid.cells[block.header]
+    fields = request.layout(block.measures).places(grid, header)
+    stubs = {
+        field: fields[field] for field in ("age", "year", "sex", "open") if field in fields.keys() - {block.across}
+    }
+    side = "year" if block.across == "age" else "age"
+    if block.across != "measure" and (side not in stubs or headings[stubs[side]] == "X"):  # R's row numbers
+        stubs[side] = _side(block, side, year_in if side == "year" else age_in)
+    rows, left_out = body(grid, header, [stubs[side], *block.places], block.end)
+    _refuse_short_rows(grid, rows, block.places)
+    if block.across != "measure":
+        _fill_margin(block, rows, stubs[side])
+    if "sex" not in stubs and "sex" not in request.columns:  # under any heading, its words give it away
+        for place in range(len(headings)):
+            if {"male", "female"} <= {*map(sex_of, set(grid.cells[rows, place]))}:
+                stubs["sex"] = place
+    where = dict(request.where)
+    for heading in request.where:
+        if not places_of(heading, headings) and any(places_of(heading, b.grid.cells[b.header]) for b in others):
+            warn(f"{grid.name} has no column {heading!r}, so its rows are not picked by {where.pop(heading)!r}.")
+    rows = rows_where(grid, header, rows, where)
+    if "open" in stubs:  # as R's packages mark the open group
+        grid.cells[rows[grid.cells[rows, stubs.pop("open")] == "TRUE"], stubs[side]] += "+"
+
+    if block.across == "measure":
+        stubs |= zip(block.measures, block.places, strict=True)
+        columns = {}
+    else:
+        counts = grid.block(rows, block.places)
+        rows, tops = counts.rows, grid.column(header, counts.places)
+        columns = {block.measures[0]: counts} | ({"sex": tops} if any(map(sex_in, headings[block.places])) else {})
+        columns |= {} if block.across == "sex" else {block.across: tops}
+    columns |= {field: grid.column(rows, place, headings[place]) for field, place in stubs.items()}
+    keep, sex = _of_sex(block, columns, request)
+    peers = tuple(grid.block(range(b.header + 1, b.end or len(grid.cells)), b.places) for b in others if b.grid is grid)
+    columns = {field: replace(column.take(keep), peers=peers) for field, column in columns.items()}
+    if block.across != "measure":
+        _check_headings(block, np.unique(columns[block.measures[0]].places))
+    return Named(block, columns, left_out, sex)
+
+
+def _side(block: Block, field: str, read: Callable[[str], object]) -> int:
+    """The column of row labels: the one whose heading speaks of age, else the last that has a run of such labels."""
+    headings, *rows = block.grid.cells[block.header : block.end]
+    runs = [
+        (bool(field == "age" and AGE.search(heading)), min(found, 8), place)
+        for place, heading in enumerate(headings[: block.places[0]])
+        if not TOTAL.fullmatch(heading) and (found := len({*map(read, {row[place] for row in rows})} - {None}))
+    ]
+    if not runs:
+        raise DataError(f'{block.grid.name} has no column for {field}. Give columns={{"{field}": ...}}. {RESCUE}')
+    return max(runs)[-1]
+
+
+def _fill_margin(block: Block, rows: NDArray[np.intp], side: int) -> None:
+    """Carry a region or a sex down from the first of its rows, and give a column with no heading its letter."""
+    grid, headings = block.grid, block.grid.cells[block.header]
+    for place in sorted({*range(len(headings))} - {side, *block.places}):
+        cells = grid.cells[rows, place]
+        if headings[place][:1].isdigit() or (not headings[place] and place > side and re.search(r"\d", "".join(cells))):
+            _refuse_heading(block, place)
+        grid.cells[rows, place], headings[place] = filled(cells), headings[place] or letters(place)
+
+
+def _check_headings(block: Block, places: NDArray[np.intp]) -> None:
+    """Columns that differ in more than their year or age may hold another measure, as "Change since 2010" does."""
+    headings = block.grid.column(block.header, places)
+    labels = [*map({"year": year_in, "age": key}.get(block.across, bool), headings.texts)]
+    headings.refuse(
+        np.array([label in labels[:n] for n, label in enumerate(labels)]),
+        "is a duplicate heading: another column has counts for the same. Name the one to read, as in "
+        f'columns={{"{block.measures[0]}": "its heading"}}. {RESCUE}',
+    )
+    wordings = ["" if year_of(text) else re.sub(r"\d{4}|\s|[(\[].*", "", text) for text in headings.texts]
+    for place, wording in zip(places, wordings, strict=True):
+        if block.across == "year" and wording != max(wordings, key=wordings.count):
+            _refuse_heading(block, place)
+
+
+def _refuse_heading(block: Block, place: int) -> None:
+    wanted = {"year": "a calendar year", "age": "an age"}.get(block.across, "a sex")
+    problem = f"heads counts, but is not {wanted} worded like the others. Correct it, or remove the column."
+    block.grid.column(block.header, place).fail(0, problem)
+
+
+def _of_sex(block: Block, columns: dict[str, Column], request: Request) -> tuple[NDArray[np.bool_], str | None]:
+    """Which cells are of the sex that was asked for, and which sex that is."""
+    asked, aged = request.sex, columns["age"].texts != ""
+    if "sex" not in columns:
+        if asked and block.sex not in (None, sex_of(asked)):
+            raise DataError(f"{block.grid.name} is marked as for {block.sex}s, but sex={asked!r}. Correct one.")
+        return np.ones_like(aged), block.sex if asked else None
+    column = columns["sex"]
+    meanings = {text: sex_of(text) or sex_in(text) or text for text in set(column.texts)}
+    if "H" in meanings:  # hombres and mujeres, homens and mulheres
+        meanings |= {"H": "male", "M": "female"}
+    sexes = np.array([meanings[text] for text in column.texts], dtype=object)
+    present = [*dict.fromkeys(sexes[aged])] or [""]
+    if asked is None and len(present) > 1:
+        second = int((aged & (sexes != present[0])).argmax())
+        column.fail(second, f"is a second value for sex. Give sex= one of {listed(present)}.")
+    wanted = present[0] if asked is None else meanings.get(asked) or sex_of(asked) or asked
+    if request.where and len(present) == 1 and not sex_of(present[0]):  # a code of its own, already picked
+        wanted = present[0]
+    if wanted not in present:
+        raise DataError(f"{block.grid.name} has no rows for sex={asked!r}. Give one of {listed(present)}.")
+    column.refuse(aged & (sexes == "") & (wanted != ""), "does not say which sex the row is for. Fill it in.")
+    return sexes == wanted, wanted
+
+
+def _refuse_short_rows(grid: Grid, rows: NDArray[np.intp], counts: Sequence[int]) -> None:
+    """A row of text that stops short of the others may have lost any of its cells, so that the rest have slipped."""
+    widths, held = grid.widths[rows], grid.cells[rows] != ""
+    usual = min(np.median(widths), np.flatnonzero(held.mean(axis=0) >= 0.5).max(initial=0) + 1)
+    if grid.delimiter and len(short := rows[(widths < usual) & held[:, counts].any(axis=1)]):
+        raise DataError(
+            f"{grid.name}, row {short[0] + 1} has {grid.widths[short[0]]} cells, where most have {usual:.0f}. "
+            "Give it every cell, with nothing between the delimiters for a value that is not known."
+        )

@@ -1,0 +1,33 @@
+"""What the user asked a reader for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from mortlib.files.opening.header import Layout, Where
+from mortlib.files.vocabulary import ALIASES, MEASURES
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `read_mortality`. Where `duplicates` or `bad_cells` is "", no message offers it."""
+
+    columns: Mapping[str, str | None]
+    where: Where
+    sex: str | None
+    exposure: str | None
+    decimal: str | None
+    duplicates: str = ""
+    bad_cells: str = ""
+
+    def layout(self, measures: Sequence[str]) -> Layout:
+        """The columns of a long table of these measures."""
+        others = dict.fromkeys(MEASURES.keys() - measures)
+        # In a life table, ex is the expectation of life.
+        return Layout(ALIASES, [("age", *measures)], {**self.columns, **others}, unless={"ex": "lx"})
+
+    @property
+    def remedy(self) -> str:
+        """What to do about a bad cell."""
+        return (
+            'Correct it, or give bad_cells="missing" to go on without such cells.' if self.bad_cells else "Correct it."
+        )

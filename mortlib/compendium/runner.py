@@ -62,6 +62,7 @@ def _run(notebook: Path, output: Path, outdated: bool) -> Run:
     os.environ["MORTLIB_OUTPUT"] = str(output)
     standing = contents.COPY if contents.is_copy(notebook) else contents.OUTDATED if outdated else ""
     os.environ[contents.STANDING] = standing
+    extensions = ["compendium.freshness", *(["notebook.checks"] if standing else [])]
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's python3 kernel, before one of the user's own
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(threads, "1")  # the notebooks already run side by side
@@ -82,7 +83,7 @@ def _run(notebook: Path, output: Path, outdated: bool) -> Run:
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 # A kernel logs its own orderly shutdown as an error.
-                extra_arguments=["--log-level=CRITICAL", f"--ext={freshness.__name__}"],
+                extra_arguments=["--log-level=CRITICAL", *(f"--ext=mortlib.{name}" for name in extensions)],
                 config=Config({"KernelManager": transport}),
             )
             notes = "\n  ".join(

@@ -71,6 +71,11 @@ def guard(as_written: bool) -> _Guard:
     return _GUARD
 
 
+def load_ipython_extension(_: object) -> None:
+    """The runner guards an outdated notebook from its first cell."""
+    guard(as_written=False)
+
+
 def outdated() -> bool:
     """Whether the runner has found this to be a reader's own notebook, which our corrections may have left behind."""
     return bool(os.environ.get(STANDING))

@@ -63,18 +63,18 @@ def check(
 
 
 def _help(answer: Any, right: Callable[[Any], bool], digits: int, hint: str, slips: Mapping[Any, str]) -> str:
-    for slip, remark in slips.items():
-        # A slip may be given, or be typed, with a figure fewer than the answer has.
-        if any(fingerprint(answer, n) == fingerprint(slip, n) for n in (digits, max(digits - 1, 2))):
-            return f"Not yet. {remark}"
-    if isinstance(answer, str) or np.size(answer) != 1:
-        return f"Not yet. {hint}"
-    value = np.asarray(answer, dtype=float).item()
-    if any(map(right, _neighbours(value, digits))):
-        return f"Right but for rounding. Keep more figures in your working, and give at least {digits}."
-    if any(right(value * factor) for factor in (-1, 100, 1000, 0.01, 0.001)):
-        return "Not yet. The digits are right: look at the sign, and at per cent or per mille."
-    return f"Not yet. {hint}"
+    def slipped(figures: int) -> list[str]:
+        return [text for slip, text in slips.items() if fingerprint(answer, figures) == fingerprint(slip, figures)]
+
+    remarks = slipped(digits)
+    if not remarks and not isinstance(answer, str) and np.size(answer) == 1:
+        value = np.asarray(answer, dtype=float).item()
+        if any(map(right, _neighbours(value, digits))):
+            return f"Right but for rounding. Keep more figures in your working, and give at least {digits}."
+        remarks = slipped(max(digits - 1, 2))  # a slip may be typed with a figure fewer
+        if any(right(value * factor) for factor in (-1, 100, 1000, 0.01, 0.001)):
+            remarks.append("The digits are right: look at the sign, and at per cent or per mille.")
+    return f"Not yet. {[*remarks, hint][0]}"
 
 
 def _neighbours(value: float, digits: int) -> list[float]:

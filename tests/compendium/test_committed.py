@@ -7,11 +7,11 @@ import nbformat
 import pytest
 
 from mortlib.compendium import contents, scorecard
+from mortlib.compendium.editions import tagged
 from mortlib.compendium.published import read_paper
 from tools import ROOT
-from tools.editions import tagged
 from tools.stored import tidy
-from tools.tables import with_scorecard
+from tools.tables import PAGES, filled, with_verdict
 
 NOTEBOOKS = {contents.name_of(path): path for path in contents.notebooks(ROOT)}
 PAPERS = [read_paper(ROOT / "data/published" / name) for name in contents.papers(ROOT)]
@@ -29,13 +29,29 @@ def outputs(notebook):
 def test_the_ledger_accounts_for_every_printed_cell(ledger):
     printed = {(paper.name, *key): text for paper in PAPERS for key, text in paper.cells().items()}
     assert ledger.set_index(["paper", "table", "cell"])["printed"].to_dict() == printed
-    assert set(ledger["verdict"]) <= {"match", "explained", "open"}
+    untestable = [known for paper in PAPERS for known in paper.exceptions.values() if known.verdict == "unchecked"]
+    assert sum(~ledger["verdict"].isin(["match", "explained", "open"])) == len(untestable)
 
 
-def test_the_readme_shows_the_ledger(ledger):
-    readme = (ROOT / "README.md").read_text("utf-8")
-    assert f"| total | {len(ledger)} |" in readme
-    assert with_scorecard(readme, ROOT, ledger) == readme
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_shows_the_ledger(ledger, page):
+    text = (ROOT / page).read_text("utf-8")
+    assert filled(ROOT, page, ledger) == text
+    assert all(f"| {line.results} | {line.outcome} |" in text for line in scorecard.summary(ROOT, ledger).itertuples())
+
+
+@pytest.mark.parametrize("paper", PAPERS, ids=lambda paper: paper.name)
+def test_a_notebook_opens_with_the_ledgers_verdict(ledger, paper):
+    opening = nbformat.read(NOTEBOOKS[paper.name], 4).cells[0].source
+    line = scorecard.summary(ROOT, ledger).loc[paper.name]
+    assert with_verdict(opening, line) == opening and f"**Verdict: {line['outcome']}.**" in opening
+
+
+def test_the_errata_list_every_difference(ledger):
+    errata = (ROOT / "docs/errata.md").read_text("utf-8")
+    groups = scorecard.exceptions(ROOT, ledger)
+    assert sum(len(cells) for _, cells in groups) == sum(ledger["verdict"] != "match")
+    assert errata.count(" See [") == len(groups)
 
 
 @pytest.mark.parametrize("paper", PAPERS, ids=lambda paper: paper.name)

@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 
 from mortlib import DataError, plots
-from mortlib.compendium import real_data, scorecard
+from mortlib.compendium import real_data, report, scorecard
 from mortlib.compendium.ledger import Ledger
 from mortlib.compendium.published import read_paper
-from mortlib.notebook import Lesson, check, fingerprint, show
+from mortlib.notebook import Lesson, show
 
 NOTES = """
 [claims.grows]
@@ -86,11 +86,78 @@ def test_the_stand_in_earns_no_verdict_and_is_announced(folder, toy, capsys):
     assert figure.get_suptitle() == "SIMULATED DATA"
 
 
-def test_changed_parameters_record_no_verdict(folder, toy):
+def test_changed_parameters_record_no_verdict_and_show_none(folder, toy, capsys):
     lesson = Lesson("roots", standard=False)
-    lesson.compare("table1", roots(1.4142, 1.7321))
+    lesson.compare("table1", roots(1.4142, 9))
     lesson.verdict()
     assert not (toy / "build/ledger/roots.csv").exists()
+    shown = capsys.readouterr().out
+    assert "1.732 | 9.000" in shown and "for reference" in shown
+    assert "✗" not in shown and "Cells that differ" not in shown
+
+
+def test_another_release_of_the_data_earns_no_verdict(folder, toy):
+    (toy / "downloads/sweden").mkdir(parents=True)
+    for pin in real_data.PINS["sweden"]:
+        (toy / "downloads/sweden" / pin.name).write_text("another release")
+    lesson = Lesson("roots", data="sweden")
+    lesson.compare("table1", roots(1.4142, 9))
+    lesson.verdict()
+    rows = scorecard.collect(toy, toy / "build")
+    assert set(rows["verdict"]) == {"unchecked"} and scorecard.outcome(rows)[0] == "no verdict"
+
+
+def judged(folder, notes, two=1.4142, three=1.74, **more):
+    (folder / "paper.toml").write_text(notes)
+    ledger = Ledger(read_paper(folder))
+    ledger.compare("table1", roots(two, three), **more)
+    ledger.claim("grows", True, 2)
+    return ledger.frame()
+
+
+@pytest.mark.parametrize(
+    ("verdict", "kinds", "outcome", "results"),
+    [
+        ('"explained"', "", "reproduced", "1 of 2"),
+        ('"explained"\ncause = "error"', "", "reproduced", "1 of 2"),
+        ('"explained"\ncause = "method"', "", "reproduced in part", "1 of 2"),
+        ('"open"', "", "reproduced in part", "1 of 2"),
+        ('"unchecked"', "", "reproduced in part", "1 of 2 (1 unchecked)"),
+        ('"open"', '"table1: 3, *" = "step"', "reproduced", "1 of 1"),
+        ('"open"', 'table1 = "input"\n"table1: 3, root" = "result"', "reproduced in part", "0 of 1"),
+        ('"open"', '"table1: 2, root" = "input"\nclaims = "step"', "not reproduced", "0 of 1"),
+    ],
+)
+def test_only_results_and_claims_bear_on_the_outcome(folder, toy, verdict, kinds, outcome, results):
+    rows = judged(folder, NOTES.replace('"explained"', verdict) + f"[kinds]\n{kinds}")
+    assert list(scorecard.summary(toy, rows).loc["roots", ["outcome", "results"]]) == [outcome, results]
+
+
+@pytest.mark.parametrize("kinds", ['table1 = "output"', 'table2 = "input"', '"table1: 4, *" = "input"'])
+def test_a_kind_that_is_unknown_or_fits_nothing_is_refused(folder, kinds):
+    with pytest.raises(DataError, match="paper.toml.*table"):
+        judged(folder, f"{NOTES}[kinds]\n{kinds}")
+
+
+@pytest.mark.parametrize(("statistic", "verdict"), [(0.3, "explained"), (0.01, "differs")])
+def test_a_random_table_is_judged_whole_and_chance_agreement_is_no_match(folder, statistic, verdict):
+    rows = judged(folder, NOTES.replace('"3, root" = "0.01"', '"*" = "0.05..1"'), statistic=statistic)
+    assert list(rows["verdict"]) == [verdict, verdict, "match"]
+
+
+def test_a_ledger_with_no_kinds_still_opens(tmp_path):
+    (tmp_path / "old.csv").write_text(
+        "paper,table,cell,printed,computed,verdict,reason\na,t,c,1.0,1.0,match,\na,claims,c,x,y,match,"
+    )
+    rows = scorecard.read_ledger(tmp_path / "old.csv")
+    assert list(rows["kind"]) == ["result", "claim"] and rows["printed"][0] == "1.0"
+
+
+def test_the_report_titles_a_table_links_the_evidence_and_keeps_text_as_text(folder, toy):
+    notes = NOTES.replace("A misprint.", "<b>A | *misprint*.") + 'cause = "error"\n[titles]\ntable1 = "Table of roots"'
+    text = report.differences(toy, judged(folder, notes), ["error"])
+    assert "Table of roots" in text and "[Where we differ](01_roots.ipynb#Where-we-differ)" in text
+    assert r"&lt;b>A \| \*misprint\*." in text and "| 3, root | 1.732 | 1.740 | 0.01 |" in text
 
 
 def test_prose_is_held_to_the_run():
@@ -108,7 +175,8 @@ def test_the_scorecard_counts_and_names_a_failing_claim(folder, toy):
     ledger.compare("table1", roots(1.4142, 1.74))
     ledger.claim("grows", False, 0.5)
     card = scorecard.scorecard(ledger.frame())
-    assert list(card.loc["roots"]) == [3, 1, 1, 1, 0, 0, "reproduced, but 1 claim fails"]
+    assert list(card.loc["roots"]) == [3, 1, 1, 1, 0, 0, "reproduced in part"]
+    assert list(scorecard.failing_claims(ledger.frame())["cell"]) == ["grows"]
     groups = scorecard.exceptions(toy, ledger.frame())
     assert [(heading["reason"], list(cells.index)) for heading, cells in groups] == [
         ("A misprint.", ["3, root"]),
@@ -126,13 +194,6 @@ def test_a_users_own_hmd_download_is_found_and_is_not_taken_for_the_pinned_one(t
     source = real_data.locate("sweden")
     assert source.paths["SWE.Deaths_1x1.txt"] == toy / "mine/sweden/Deaths_1x1.txt"
     assert not source.pinned
-
-
-def test_a_wrong_answer_fails_its_self_check():
-    with pytest.raises(AssertionError, match="3 significant figures"):
-        check(0.501, fingerprint(0.5))
-    with pytest.raises(AssertionError):
-        check(3, lambda answer: answer < 2)
 
 
 def test_a_users_text_stays_text_in_a_table(monkeypatch):

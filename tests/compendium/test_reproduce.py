@@ -17,9 +17,9 @@ from tools.refresh import refresh
 def test_a_run_writes_the_ledger_and_announces_the_stand_in(toy, tmp_path, capsys):
     assert main(["reproduce", str(tmp_path / "copy")]) == 0
     assert (tmp_path / "copy/build/ledger.csv").read_text().splitlines() == [
-        "paper,table,cell,printed,computed,verdict,reason",
-        'roots,table1,"2, root",1.414,1.414,match,',
-        'roots,table1,"3, root",1.732,1.732,match,',
+        "paper,table,cell,printed,computed,verdict,reason,kind",
+        'roots,table1,"2, root",1.414,1.414,match,,result',
+        'roots,table1,"3, root",1.732,1.732,match,,result',
     ]
     out = capsys.readouterr().out
     assert "01_roots.ipynb" in out and "reproduced" in out

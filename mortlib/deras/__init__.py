@@ -1,1 +1,10 @@
-"""DeRaS: its life table (`method`), its files, its console and its form."""
+"""DeRaS: its life table, its files, its console and its form.
+
+`method` is the life table. The rest takes a file to it and back, in this order:
+
+    console, form   ask for `options`, and hand them to `batch`, which calls each step below
+    paths           finds the files that are named or listed
+    input           reads one (`sections` finds its three parts)
+    tables          builds its table for each period and law
+    output, graphs  lay those out as DeRaS's files and charts
+"""

@@ -1,149 +1,97 @@
-"""Turn input files into output files and graphs, under DeRaS's names. One failure does not stop the rest."""
+"""The three steps that the console and the form share: read, compute, save. One failure does not stop the rest."""
 
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from mortlib.deras import output, paths
 from mortlib.deras.input import read_deras
-from mortlib.deras.options import LAW_LETTERS, Options
-from mortlib.deras.output import write_combined, write_output
-from mortlib.deras.paths import exists, is_list, listed_path, local_path, read_list
+from mortlib.deras.options import Options
 from mortlib.deras.rows import save
-from mortlib.deras.tables import Outcome, collected_warnings, compute, periods
-from mortlib.errors import DataError
+from mortlib.deras.tables import Tables, compute, periods
+from mortlib.errors import DataError, DataWarning
+from mortlib.files.opening import Upload
 from mortlib.life_tables.counts import VitalCounts
 
-_LETTERS = {law: letter for letter, law in LAW_LETTERS.items()}
 
-
-@dataclass
 class Report:
-    """What a run has done. `tell` hears of each file written, note and failure as it happens."""
+    """What a run has done, as `texts` of three kinds. `tell` hears of each as it happens."""
 
-    tell: Callable[[str, str], None] = lambda kind, text: None
-    written: list[Path] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
+    def __init__(self, tell: Callable[[str, str], None] = lambda kind, text: None) -> None:
+        self.tell = tell
+        self.texts: dict[str, list[str]] = {"failed": [], "warning": [], "wrote": []}
 
-    def wrote(self, path: Path) -> None:
-        self.written.append(path)
-        self.tell("wrote", str(path))
-
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
-            self.tell("warning", text)
-
-    def fail(self, text: str) -> None:
-        self.failures.append(text)
-        self.tell("failed", text)
+    def say(self, kind: str, text: str) -> None:
+        if text not in self.texts[kind]:
+            self.texts[kind].append(text)
+            self.tell(kind, text)
 
     @contextmanager
     def attempt(self, subject: str = "") -> Iterator[None]:
-        """Record a block's warnings, and the `DataError` that ends it, if one does."""
-        with collected_warnings() as notes:
-            try:
+        """Report the `DataError` that ends a block or, if none does, its warnings."""
+        try:
+            with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
                 yield
-            except DataError as error:
-                self.fail(f"{subject}{error}")
-        for note in notes:
-            self.note(f"{subject}{note}")
+        except DataError as error:
+            self.say("failed", f"{subject}{error}")
+        else:
+            for warning in caught:
+                self.say("warning", f"{subject}{warning.message}")
+
+    def save(self, path: Path, content: bytes) -> None:
+        with self.attempt():
+            save(path, content)
+            self.say("wrote", str(path))
 
 
-def input_files(given: Sequence[str], report: Report, encoding: str | None = None) -> list[Path]:
-    """The files that were named or listed, each once."""
-    paths: list[Path] = []
-    for text in given:
+def read_all(given: Iterable[str | Upload], report: Report, **reading: Any) -> dict[str, VitalCounts]:
+    """Each file that is given or listed, by the name that its outputs start with. `reading` goes to `read_deras`."""
+    populations = {}
+    first: dict[str, Path | Upload] = {}
+    for source in _sources(given, report, reading.get("encoding")):
+        name = PureWindowsPath(source.name).stem
         with report.attempt():
-            path = local_path(text)
-            if not is_list(path):
-                paths.append(path)
-                continue
-            for entry in read_list(path, encoding):
-                with report.attempt():
-                    paths.append(listed_path(entry, path))
-    return list({path.resolve(): path for path in paths}.values())
+            if (other := first.setdefault(name.casefold(), source)) != source:
+                raise DataError(f'"{source}" is left out: its outputs would replace those of "{other}". Rename one.')
+            populations[name] = read_deras(source, **reading)
+    return populations
 
 
-def by_name(paths: Sequence[Path], report: Report) -> dict[str, Path]:
-    """The files, by the name that their outputs start with. A second file of one name fails, to save the first's."""
-    first: dict[str, Path] = {}
-    for path in paths:
-        if (other := first.setdefault(path.stem.casefold(), path)) != path:
-            report.fail(f'"{path}" is left out: its outputs would replace those of "{other}". Rename one.')
-    return {path.stem: path for path in first.values()}
-
-
-def run_one(source: Path, options: Options, target: Path, report: Report, **reading: Any) -> None:
-    """Write the one table of a DeRaS console command to `target`. `reading` goes to `read_deras`."""
-    with report.attempt():
-        counts = _read(source, report, reading)
-        if exists(target) and target.samefile(source):
-            raise DataError(f'The output would replace the input, "{source}". Give it another name.')
-        for outcome in compute_all(counts, source.stem, options, report):
-            write_output(outcome, target)
-            report.wrote(target)
-
-
-def run_batch(paths: Sequence[Path], options: Options, folder: Path, report: Report, **reading: Any) -> None:
-    """Write every file's tables and graphs into `folder`. `reading` goes to `read_deras`."""
-    for name, path in by_name(paths, report).items():
+def _sources(given: Iterable[str | Upload], report: Report, encoding: str | None) -> Iterable[Path | Upload]:
+    """The files, each once, with those of a list in its place."""
+    found: list[Path | Upload] = []
+    for item in given:
         with report.attempt():
-            save_all(compute_all(_read(path, report, reading), name, options, report), name, folder, report)
+            if isinstance(item, Upload):
+                if item.name.lower().endswith(".flist"):
+                    raise DataError("An uploaded list cannot reach your files. Upload the files themselves.")
+                found.append(item)
+            elif paths.is_list(path := paths.local_path(item)):
+                for entry in paths.read_list(path, encoding):
+                    with report.attempt():
+                        found.append(paths.listed_path(entry, path))
+            else:
+                found.append(path)
+    return {source.resolve() if isinstance(source, Path) else source: source for source in found}.values()
 
 
-def _read(path: Path, report: Report, reading: dict[str, Any]) -> VitalCounts:
-    """Read a file. One that is refused gets that message alone, without the warnings that led up to it."""
-    with collected_warnings() as notes:
-        counts = read_deras(path, **reading)
-    for note in notes:
-        report.note(note)
-    return counts
-
-
-def compute_all(counts: VitalCounts, name: str, options: Options, report: Report) -> list[Outcome]:
-    """Every period under every law. `name` is the input file's, without its ending."""
+def compute_all(name: str, counts: VitalCounts, options: Options, report: Report) -> Tables:
+    """Every period under every law."""
     outcomes = []
-    for period in periods(counts, options):
-        with report.attempt(f"{name}: "):
-            outcomes += compute(counts, options, period)
-    for outcome in outcomes:
-        for note in outcome.notes:
-            report.note(f"{name}: {note}")
-        if outcome.result is None:
-            report.fail(f"{name}, {outcome.period}, {outcome.law}: {outcome.cause}")
-    return outcomes
+    with report.attempt(f"{name}: "):
+        for period in periods(counts, options):
+            with report.attempt(f"{name}: "):
+                outcomes += compute(counts, options, period)
+    for period, law, result, status in outcomes:
+        if not result:
+            report.say("failed", f"{name}, {period}, {law}: {status.removeprefix('FAILED: ')}")
+    return Tables(name, counts, options, outcomes)
 
 
-def save_all(outcomes: Sequence[Outcome], name: str, folder: Path, report: Report) -> None:
+def save_all(tables: Tables, folder: Path, report: Report) -> None:
     """Write one population's tables, apart or combined, and the graphs that its options ask for."""
-    if not outcomes:
-        return
-    options = outcomes[0].options
-    if options.combined:
-        with report.attempt():
-            write_combined(outcomes, path := folder / f"{name}_COMBINED.csv")
-            report.wrote(path)
-    for outcome in () if options.combined else outcomes:
-        with report.attempt():
-            write_output(outcome, path := folder / f"{output_name(name, options, outcome.period, outcome.law)}.csv")
-            report.wrote(path)
-    if options.graphs:
-        from mortlib.deras.graphs import charts
-        from mortlib.plots import png
-
-        with report.attempt(f"{name}: "):
-            for chart in charts(outcomes, options.graphs):
-                with report.attempt():
-                    path = folder / f"{output_name(name, options, chart.period, chart.law)}{chart.suffix}.png"
-                    save(path, png(chart.figure))
-                    report.wrote(path)
-
-
-def output_name(name: str, options: Options, period: object, law: str | None) -> str:
-    """DeRaS's A_B_C_D_E. A combined graph has "combined" in place of the period or the law that it runs over."""
-    kind = "ALT" if options.abridged else "CLT"
-    first, last = options.fit_ages
-    return f"{name}_{kind}_{period or 'combined'}_{_LETTERS[law] if law else 'combined'}_{first}_{last}"
+    with report.attempt(f"{tables.name}: "):
+        for name, content in output.files(tables):
+            report.save(folder / name, content)

@@ -4,10 +4,13 @@ import argparse
 import re
 import sys
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
+from mortlib.deras import batch, output, paths
 from mortlib.deras.options import GRAPHS, LAW_LETTERS, WEIGHT_LETTERS, Options, Period
 from mortlib.errors import DataError
+from mortlib.options import one_of
 
 _DESCRIPTION = """\
 Build life tables from DeRaS input files. Give either the DeRaS console's own
@@ -22,6 +25,22 @@ examples:
   Three laws for each of three years and each listed file, with every graph:
     mortlib deras --input both.flist --output-dir results --laws t k m \\
         --years 2009-2011 --graphs all"""
+
+_TWELVE = """\
+model           k Kannisto, t Thatcher, g Gompertz, m Gompertz-Makeham,
+                c Coale-Kisker, h Heligman-Pollard
+weights         e equal, l logistic, d demographic
+moving_weights  true: worked out again in each iteration; false: only once
+min_age         the first fitting age, from 60
+max_age         the last fitting age, from min_age + 15 to 90
+top_age         the age of the last row, from max_age to 120
+year_start      from 1000 to 2100
+year_end        year_start for one year, or a later one for their sum
+output_type     complete or abridged
+input_file      with either kind of slash
+output_file     the same; for a list of input files, a folder
+delimiter       ";" (the default, with decimal commas), "," or "|"
+"""
 
 _USAGE = """\
 %(prog)s model weights moving_weights min_age max_age top_age
@@ -52,56 +71,39 @@ def _delimiter(text: str) -> str:
     return "\t" if text.lower() in ("tab", r"\t") else text.strip("'\"") or text
 
 
-def _spelt(letters: Mapping[str, str]) -> str:
-    return ", ".join(f"{letter} {name}" for letter, name in letters.items())
-
-
-_TRUTH = _choice({"true": True, "false": False})
-_POSITIONAL: dict[str, tuple[Callable[[str], Any], str]] = {
-    "model": (_choice(LAW_LETTERS), _spelt(LAW_LETTERS)),
-    "weights": (_choice(WEIGHT_LETTERS), _spelt(WEIGHT_LETTERS)),
-    "moving_weights": (_TRUTH, "true: worked out again in each iteration; false: only at the start"),
-    "min_age": (int, "the first fitting age, from 60"),
-    "max_age": (int, "the last fitting age, from min_age + 15 to 90"),
-    "top_age": (int, "the age of the last row, from max_age to 120"),
-    "year_start": (int, "from 1000 to 2100"),
-    "year_end": (int, "year_start for one year, or a later one for the sum of the years"),
-    "output_type": (_choice({"complete": False, "abridged": True}), "complete or abridged"),
-    "input_file": (str, "with either kind of slash"),
-    "output_file": (str, "with either kind of slash; for a list of input files, a folder"),
-    "delimiter": (_delimiter, '";" (the default, with decimal commas), "," or "|"'),
-}
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Give `parser` the command's description, arguments and examples."""
     parser.description, parser.epilog, parser.usage = _DESCRIPTION, _EPILOG, _USAGE
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.set_defaults(refuse=parser.error)
-    one = parser.add_argument_group("one table: the DeRaS console's arguments")
-    for name, (read, meaning) in _POSITIONAL.items():
-        one.add_argument(name, type=read, nargs="?", help=meaning)
-
-    # Each is stored as "--name", and only if it is given, so that the defaults are those of `Options`.
+    parser.set_defaults(parser=parser)
+    parser.add_argument_group("one table: the DeRaS console's arguments", _TWELVE)
+    parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
     many = parser.add_argument_group("many tables: named options")
 
     def option(name: str, meaning: str, **how: Any) -> None:
+        """It is stored as "--name", and only if it is given, so that the defaults are those of `Options`."""
         many.add_argument(name, dest=name, default=argparse.SUPPRESS, help=meaning, **how)
 
-    option("--input", "input files, or .flist lists of them", nargs="+", action="extend", metavar="FILE")
+    several = partial(option, nargs="+", action="extend")
+    several("--input", "input files, or .flist lists of them", metavar="FILE")
     option("--output-dir", "made if need be; files of the same names are replaced", metavar="DIR")
-    laws = _choice({**LAW_LETTERS, "all": "all"})
-    option("--laws", "letters or names, or all (default: t)", nargs="+", action="extend", type=laws, metavar="LAW")
+    several(
+        "--laws", "letters or names, or all (default: t)", type=_choice(LAW_LETTERS | {"all": "all"}), metavar="LAW"
+    )
     option("--years", "such as 2010 or 2001-2011 (default: all in the file)", type=_span, metavar="YEARS")
     option("--sum", "one table for the sum of those years", action="store_true")
     option("--weights", "e, l or d (default: d)", type=_choice(WEIGHT_LETTERS), metavar="WEIGHTS")
-    option("--moving-weights", "true or false (default: true)", type=_TRUTH, metavar="TRUTH")
+    option(
+        "--moving-weights",
+        "true or false (default: true)",
+        type=_choice({"true": True, "false": False}),
+        metavar="TRUTH",
+    )
     option("--fit-ages", "default: 65-90", type=_span, metavar="AGES")
     option("--top-age", "default: 110", type=int, metavar="AGE")
     option("--abridged", "ages 0, 1, 5, 10 and so on", action="store_true")
     option("--combined", "one output file for each input file", action="store_true")
-    graphs = "any of qx, lx, dx, ex; laws and years, the two combined graphs; or all"
-    option("--graphs", graphs, nargs="+", action="extend", choices=[*GRAPHS, "all"], metavar="GRAPH")
+    several("--graphs", "laws and years are the two combined graphs", choices=[*GRAPHS, "all"])
     option("--delimiter", 'of the output files (default: ";")', type=_delimiter, metavar="MARK")
 
     reading = parser.add_argument_group("for an input file that can be read in two ways")
@@ -110,61 +112,71 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     reading.add_argument("--sheet", help="the sheet of a workbook")
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(given: argparse.Namespace) -> int:
     """Build the tables. The exit code is 1 if anything failed. Wrong arguments exit with 2, before any work."""
-    named = {name[2:]: value for name, value in vars(arguments).items() if name.startswith("--")}
-    positional = arguments.model is not None
     try:
-        options = _positional_options(arguments, named) if positional else _named_options(named)
+        named = _named(given)
+        if words := given.words:
+            if named:
+                raise DataError(f"--{min(named)} goes with --input, and not with the DeRaS console's arguments.")
+            named = _named(given.parser.parse_args(_spelt_out(words)))
+        if not {"input", "output-dir"} <= set(named):
+            raise DataError("Give the DeRaS console's arguments, or both --input and --output-dir.")
+        files, place = named.pop("input"), named.pop("output-dir")
+        options = _options(named)
     except DataError as error:
-        arguments.refuse(str(error))
+        given.parser.error(str(error))
 
-    from mortlib.deras import batch
-    from mortlib.deras.paths import is_list, local_path, new_file_path
-
-    report = batch.Report(_tell)
-    reading = {name: getattr(arguments, name) for name in ("decimal", "encoding", "sheet")}
-    output = new_file_path(arguments.output_file) if positional else local_path(named["output-dir"])
-    if positional and not is_list(source := local_path(arguments.input_file)):
-        batch.run_one(source, options, output, report, **reading)
-    else:
-        paths = batch.input_files([arguments.input_file] if positional else named["input"], report, arguments.encoding)
-        folder = output.parent if positional and output.suffix.lower() == ".csv" else output
-        batch.run_batch(paths, options, folder, report, **reading)
-    if not positional or len(report.written) > 1:
-        print(f"Files written: {len(report.written)}. Failures: {len(report.failures)}.")
-    return 1 if report.failures else 0
-
-
-def _positional_options(given: argparse.Namespace, named: dict[str, Any]) -> Options:
-    if named:
-        raise DataError(f"--{next(iter(named))} goes with --input, and not with the DeRaS console's arguments.")
-    if absent := [name for name in list(_POSITIONAL)[:-1] if getattr(given, name) is None]:
-        raise DataError(f"These arguments are missing: {', '.join(absent)}.")
-    return Options(
-        laws=(given.model,),
-        weights=given.weights,
-        moving_weights=given.moving_weights,
-        fit_ages=(given.min_age, given.max_age),
-        top_age=given.top_age,
-        years=Period(given.year_start, given.year_end),
-        summed=True,
-        abridged=given.output_type,
-        delimiter=";" if given.delimiter is None else given.delimiter,
-    )
+    one_table = words and not paths.is_list(source := paths.local_path(files[0]))
+    target, report = paths.new_file_path(place) if one_table else paths.local_path(place), batch.Report(_tell)
+    populations = batch.read_all(files, report, decimal=given.decimal, encoding=given.encoding, sheet=given.sheet)
+    for name, counts in populations.items():
+        tables = batch.compute_all(name, counts, options, report)
+        if not one_table:
+            # A DeRaS script names an output file, whose folder then takes the tables of a list.
+            batch.save_all(tables, target.parent if words and target.suffix.lower() == ".csv" else target, report)
+        elif paths.exists(target) and target.samefile(source):
+            raise DataError(f'The output would replace the input, "{source}". Give it another name.')
+        elif tables.outcomes:
+            report.save(target, output.table_file(tables))
+    if not one_table:
+        print(f"Files written: {len(report.texts['wrote'])}. Failures: {len(report.texts['failed'])}.")
+    return 1 if report.texts["failed"] else 0
 
 
-def _named_options(named: dict[str, Any]) -> Options:
-    if not {"input", "output-dir"} <= set(named):
-        raise DataError("Give the DeRaS console's arguments, or both --input and --output-dir.")
-    chosen = {name.replace("-", "_"): value for name, value in named.items() if name not in ("input", "output-dir")}
-    chosen["summed"] = chosen.pop("sum", False)
-    if "years" in chosen:
-        chosen["years"] = Period(*chosen["years"])
-    every = {"laws": LAW_LETTERS.values(), "graphs": GRAPHS[-2:] if "abridged" in chosen else GRAPHS}
-    for name in every.keys() & chosen.keys():
-        chosen[name] = tuple(every[name] if "all" in chosen[name] else dict.fromkeys(chosen[name]))
-    return Options(**chosen)
+def _named(given: argparse.Namespace) -> dict[str, Any]:
+    return {name[2:]: value for name, value in vars(given).items() if name.startswith("--")}
+
+
+def _spelt_out(words: list[str]) -> list[str]:
+    """The DeRaS console's arguments, as the named options that mean the same."""
+    if len(words) not in (11, 12):
+        raise DataError(f"The DeRaS console takes 11 arguments, or 12 with the delimiter. There are {len(words)}.")
+    model, weights, moving, youngest, oldest, top, first, last, kind, source, place, delimiter = [*words, ";"][:12]
+    one_of("model", model.lower(), *LAW_LETTERS, *LAW_LETTERS.values())
+    abridged = one_of("output_type", kind.lower(), "complete", "abridged") == "abridged"
+    return [
+        f"--laws={model}",
+        f"--weights={weights}",
+        f"--moving-weights={moving}",
+        f"--fit-ages={youngest}-{oldest}",
+        f"--top-age={top}",
+        f"--years={first}-{last}",
+        "--sum",
+        *["--abridged"] * abridged,
+        f"--input={source}",
+        f"--output-dir={place}",
+        f"--delimiter={delimiter}",
+    ]
+
+
+def _options(named: dict[str, Any]) -> Options:
+    if "years" in named:
+        named["years"] = Period(*named["years"])
+    every = {"laws": LAW_LETTERS.values(), "graphs": GRAPHS[-2:] if "abridged" in named else GRAPHS}
+    for name in every.keys() & named:
+        named[name] = tuple(every[name] if "all" in named[name] else dict.fromkeys(named[name]))
+    return Options(summed=named.pop("sum", False), **{name.replace("-", "_"): value for name, value in named.items()})
 
 
 def _tell(kind: str, text: str) -> None:

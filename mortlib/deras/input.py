@@ -1,21 +1,20 @@
 """DeRaS input files: metadata, then the sections Dx, Px and Bv."""
 
 import os
-import warnings
 from itertools import takewhile
 
 import numpy as np
-import pandas as pd
 
-from mortlib.deras.options import check_delimiter
-from mortlib.deras.rows import exact, metadata_rows, write_rows
-from mortlib.deras.sections import Section, find_sections
-from mortlib.errors import DataError, DataWarning
+from mortlib.deras.options import DELIMITERS
+from mortlib.deras.rows import csv_file, metadata_rows, save, up_to
+from mortlib.deras.sections import find_sections
+from mortlib.errors import DataError
 from mortlib.files import cells
 from mortlib.files.grid import together
 from mortlib.files.opening import Grid, Source, key, open_grid
 from mortlib.files.vocabulary import sex_of
 from mortlib.life_tables.counts import VitalCounts
+from mortlib.options import one_of
 
 _LAST_AGE = 110
 
@@ -47,34 +46,34 @@ def read_deras(
     ('female', [14.0, 2.0], [5050.0])
     """
     grid = open_grid(source, sheet=sheet, encoding=encoding, delimiter=delimiter, holds=_has_sections)
-    sections = find_sections(grid)
-    blocks = together(*(section.block for section in sections))
+    dx, px, bv = sections = find_sections(grid)
+    blocks = together(dx.block, px.block, bv.block)
     deaths, population, births = (
         section.table(cells.counts(block, decimal)) for section, block in zip(sections, blocks, strict=True)
     )
-    for section, table in zip(sections[1:], (population, births), strict=True):
-        if len(odd := table.columns.symmetric_difference(deaths.columns)):
-            raise DataError(
-                f"{grid.name}, row {section.header + 1}: {odd[0]} is in only one of the sections Dx and "
-                f"{section.name}. Give every section the same years."
-            )
-    filled = [table.dropna(how="all").index for table in (deaths, population)]
-    if min(map(len, filled)) == 0:
-        raise DataError(f"{grid.name} has no numbers in its {'Px' if len(filled[0]) else 'Dx'} section. Fill it in.")
-    ages = range(max(index.max() for index in filled) + 1)
+    ages = range(deaths.combine_first(population).dropna(how="all").index[-1] + 1)
     deaths, population = deaths.reindex(ages), population.reindex(ages)
-    _warn_of_deaths_without_lives(sections[0], deaths, population)
-    _warn_of_gaps(sections, deaths, population, births)
-    return VitalCounts(deaths, population, births.iloc[0].rename(None), **_metadata(grid, sections))
+
+    # A mid-year count can miss the very old who die, so this is no error.
+    died = deaths > 0
+    dx.warn(died & ~(population > 0), "there are deaths at age {age} in {year}, but no population. That gives no rate.")
+    # Empty cells are expected only above a year's last age with data.
+    held = (deaths.notna() | population.notna())[::-1].cummax()[::-1]
+    dx.warn(deaths.isna() & held, "Dx is empty at age {age} in {year}. Such cells are missing, not 0.")
+    px.warn(population.isna() & held & ~died, "Px is empty at age {age} in {year}. Such cells are missing, not 0.")
+    bv.warn(births.isna() & held.any(), "Bv is empty in {year}. Such cells are missing, not 0.")
+    described = _metadata(grid, min(section.header for section in sections), dx.place)
+    return VitalCounts(deaths, population, births.iloc[0].rename(None), **described)
 
 
 def _has_sections(grid: Grid) -> bool:
     return {"dx", "px"} <= {key(cell) for cell in grid.cells[:, :3].flat}
 
 
-def _metadata(grid: Grid, sections: list[Section]) -> dict[str, str]:
-    place, found = sections[0].place, {}
-    for row in range(min(section.header for section in sections)):
+def _metadata(grid: Grid, end: int, place: int) -> dict[str, str]:
+    """The country, region and sex, from the rows before `end`. Their names are in the column at `place`."""
+    found = {}
+    for row in range(end):
         name = key(grid.cells[row, place])
         if name in ("country", "region", "sex"):
             if name in found:
@@ -88,35 +87,6 @@ def _metadata(grid: Grid, sections: list[Section]) -> dict[str, str]:
     if "sex" not in found:
         raise DataError(f'{grid.name} does not give the sex. Above Dx, add a row with "Sex" and then M, F or T.')
     return found
-
-
-def _warn_of_deaths_without_lives(section: Section, deaths: pd.DataFrame, population: pd.DataFrame) -> None:
-    """A mid-year count can miss the very old who die, so this is no error."""
-    if (odd := np.argwhere((deaths.to_numpy() > 0) & ~(population.to_numpy() > 0))).size:
-        age, year = odd[0][0], deaths.columns[odd[0][1]]
-        message = (
-            f"{section.where(age, year)}: there are deaths at age {age} in {year}, but no population. "
-            f"Such cells give no rate. There are {len(odd)} in all."
-        )
-        warnings.warn(message, DataWarning, stacklevel=3)
-
-
-def _warn_of_gaps(sections: list[Section], *tables: pd.DataFrame) -> None:
-    """Empty cells are expected only above a year's last age with data."""
-    deaths, population, births = tables
-    held = (deaths.notna() | population.notna())[::-1].cummax()[::-1]
-    # Deaths without population have their own warning.
-    gaps = (deaths.isna() & held, population.isna() & held & ~(deaths > 0), births.isna() & held.any())
-    for section, gap in zip(sections, gaps, strict=True):
-        if (places := np.argwhere(gap.to_numpy())).size:
-            age, year = gap.index[places[0][0]], gap.columns[places[0][1]]
-            where = section.where(age, year) if age in section.ages else section.block.grid.name
-            warnings.warn(
-                f"{where}: {section.name} is empty {'' if gap is gaps[-1] else f'at age {age} '}in {year}. "
-                f"Such cells are missing, not 0. There are {len(places)} in all.",
-                DataWarning,
-                stacklevel=3,
-            )
 
 
 def write_deras(counts: VitalCounts, path: str | os.PathLike[str], *, delimiter: str = ";") -> None:
@@ -138,14 +108,12 @@ def write_deras(counts: VitalCounts, path: str | os.PathLike[str], *, delimiter:
     """
     if not isinstance(counts, VitalCounts):
         raise DataError("The first argument must be a VitalCounts. For HMD data, see VitalCounts.from_mortality.")
-    check_delimiter(delimiter)
-    years = sorted(counts.deaths.columns)
+    one_of("delimiter", delimiter, *DELIMITERS)
+    years = counts.births.index
     if (gaps := np.flatnonzero(np.diff(years) > 1)).size:
         raise DataError(f"There is no data for {years[gaps[0]] + 1}. DeRaS needs a file for each run of years.")
 
     rows = [["Version", "1.0"], *metadata_rows(counts)]
     for name, table in (("Dx", counts.deaths), ("Px", counts.population)):
-        pooled = table[years].groupby(np.minimum(table.index, _LAST_AGE)).sum(min_count=1)
-        by_age = pooled.reindex(range(_LAST_AGE + 1)).to_numpy()
-        rows += [[], [name, *years], *([age, *map(exact, values)] for age, values in enumerate(by_age))]
-    write_rows(path, [*rows, [], ["Bv", *years], ["", *map(exact, counts.births[years])]], delimiter)
+        rows += [[], [name, *years], *up_to(_LAST_AGE, table).itertuples()]
+    save(path, csv_file([*rows, [], ["Bv", *years], ["", *counts.births]], delimiter))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mortlib.errors import DataError
+from mortlib.options import one_of, whole
 
 LAW_LETTERS = {
     "k": "kannisto",
@@ -15,9 +16,9 @@ LAW_LETTERS = {
 WEIGHT_LETTERS = {"e": "equal", "l": "logistic", "d": "demographic"}
 FUNCTION_GRAPHS = ("qx", "lx", "dx", "ex")
 GRAPHS = (*FUNCTION_GRAPHS, "laws", "years")
+DELIMITERS = ";,|\t"
 
-YOUNGEST_FITTED, OLDEST_FITTED, SHORTEST_FIT, HIGHEST_TOP_AGE = 60, 90, 15, 120
-FIRST_YEAR, LAST_YEAR = 1000, 2100
+YOUNGEST_FITTED, OLDEST_FITTED, SHORTEST_FIT = 60, 90, 15
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class Period:
     last: int
 
     def __post_init__(self) -> None:
-        _within("The first year", self.first, FIRST_YEAR, LAST_YEAR)
-        _within("The last year", self.last, self.first, LAST_YEAR)
+        whole("The first year", self.first, 1000, 2100)
+        whole("The last year", self.last, self.first, 2100)
 
     def __str__(self) -> str:
         return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
@@ -53,22 +54,11 @@ class Options:
 
     def __post_init__(self) -> None:
         first, last = self.fit_ages
-        _within("The first fitting age", first, YOUNGEST_FITTED, OLDEST_FITTED - SHORTEST_FIT)
-        _within("The last fitting age", last, first + SHORTEST_FIT, OLDEST_FITTED)
-        _within("The top age", self.top_age, last, HIGHEST_TOP_AGE)
+        whole("The first fitting age", first, YOUNGEST_FITTED, OLDEST_FITTED - SHORTEST_FIT)
+        whole("The last fitting age", last, first + SHORTEST_FIT, OLDEST_FITTED)
+        whole("The top age", self.top_age, last, 120)
         if not self.laws:
             raise DataError("Choose at least one law.")
         if self.abridged and set(self.graphs) & set(FUNCTION_GRAPHS):
             raise DataError("The graphs of qx, lx, dx and ex need a complete table. The combined graphs do not.")
-        check_delimiter(self.delimiter)
-
-
-def check_delimiter(delimiter: object) -> None:
-    """Refuse a delimiter that could be part of a number or a name."""
-    if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter not in ";,|\t":
-        raise DataError(f'The delimiter is {delimiter!r}. It must be ";", ",", "|" or a tab.')
-
-
-def _within(what: str, value: int, low: int, high: int) -> None:
-    if not low <= value <= high:
-        raise DataError(f"{what} is {value}. It must be from {low} to {high}.")
+        one_of("The delimiter", self.delimiter, *DELIMITERS)

@@ -1,21 +1,95 @@
-"""DeRaS output files: the four sections of the manual's Figure 9, and the combined file."""
+"""DeRaS's output files, by its names: the four sections of the manual's Figure 9, the combined file, the graphs."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Iterator
 from importlib.metadata import version
-from typing import Any
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from mortlib.deras.method import DerasTable
-from mortlib.deras.rows import exact, metadata_rows, numeral, write_rows
-from mortlib.deras.tables import Outcome
+from mortlib.deras.options import FUNCTION_GRAPHS, LAW_LETTERS, Period
+from mortlib.deras.rows import csv_file, metadata_rows, up_to
+from mortlib.deras.tables import Tables
+from mortlib.files.writing import Numeral
 from mortlib.laws import LAWS
 
 TABLE_FORMATS = {"qx": ".6f", "lx": ".0f", "dx": ".0f", "Lx": ".0f", "Tx": ".0f", "ex": ".2f"}
 _PARAMETER = ".12G"  # enough for the manual's formulas to give every printed digit of qx
-Rows = list[list[Any]]
+_PERIOD, _SUMMARY = "Year / Period", ("sdmin", "R-squared adj.", "Final status")
+_LETTERS = {law: letter for letter, law in LAW_LETTERS.items()}
+
+
+def files(tables: Tables) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each file that the options ask for. A table that failed is in no graph."""
+    options = tables.options
+    if not options.combined:
+        for outcome in tables.outcomes:
+            yield f"{_name(tables, outcome.period, outcome.law)}.csv", table_file(tables._replace(outcomes=[outcome]))
+    elif tables.outcomes:
+        yield f"{tables.name}_COMBINED.csv", table_file(tables)
+    graphs = {_name(tables, *key, graph): (*key, graph) for graph in options.graphs for key in tables.made}
+    for name, which in graphs.items():
+        from mortlib import plots  # slow to import
+        from mortlib.deras.graphs import chart
+
+        yield f"{name}.png", plots.png(chart(tables, *which))
+
+
+def _name(tables: Tables, period: Period, law: str, graph: str = "") -> str:
+    """DeRaS's A_B_C_D_E. A combined graph has "combined" in place of the period or the law that it runs over."""
+    options = tables.options
+    parts = [
+        tables.name,
+        "ALT" if options.abridged else "CLT",
+        "combined" if graph == "years" else period,
+        "combined" if graph == "laws" else _LETTERS[law],
+        *options.fit_ages,
+    ]
+    if graph in FUNCTION_GRAPHS and len(set(options.graphs) & set(FUNCTION_GRAPHS)) > 1:
+        parts.append(graph)
+    return "_".join(map(str, parts))
+
+
+def table_file(tables: Tables) -> bytes:
+    """Figure 9's four sections. A table that failed has its input data and its status.
+
+    The combined file has several tables. Each row then starts with its period and model, and each fit has one row.
+    """
+    counts, options, outcomes = tables.counts, tables.options, tables.outcomes
+    periods = list(dict.fromkeys(outcome.period for outcome in outcomes))
+
+    def led(*labels: object) -> tuple[object, ...]:
+        return labels if options.combined else ()
+
+    rows = [
+        [f"{'Abridged' if options.abridged else 'Complete'} Life Table"],
+        *metadata_rows(counts),
+        [_PERIOD, Period(periods[0].first, periods[-1].last)],
+        ["Program Version", f"mortlib {version('mortlib')}"],
+    ]
+    rows += [[], ["Life Table Data"], [*led(_PERIOD, "Model"), "x", *TABLE_FORMATS]]
+    fits = []
+    for period, law, result, status in outcomes:
+        model = "{}, {}-{}".format(LAWS[law].title, *options.fit_ages)
+        fits.append([*led(period, model), *_fit_cells(result), status])
+        for age, *row in labelled(result.table).itertuples() if result else ():
+            rows.append([*led(period, model), age, *map(_numeral, row, TABLE_FORMATS.values())])
+
+    rows += [[], ["Input data"], [*led(_PERIOD), "x", "Dx", "Px", "Bv"]]
+    for period in periods:
+        inputs = input_section(*counts.period(period.first, period.last), options.top_age)
+        rows += [[*led(period), *row] for row in inputs.itertuples()]
+
+    if options.combined:
+        rows += [[], ["Selected models"], [_PERIOD, "Model", *"abc", *_SUMMARY], *fits]
+    else:
+        rows += [[], ["Selected model"], ["Unadjusted", model, "Adjusted"], ["qx", "parameters", "qx", *_SUMMARY]]
+        curves = model_section(result, options.fit_ages[0]).to_numpy().tolist() if result else []
+        unadjusted = [_numeral(q, ".6f") for q, _ in curves]
+        adjusted = [_numeral(q, ".6f") if q else 0 for _, q in curves]
+        rows += zip_longest(unadjusted, filter(None, fits[0][:3]), adjusted, *([cell] for cell in fits[0][3:]))
+    return csv_file(rows, options.delimiter)
 
 
 def labelled(table: pd.DataFrame) -> pd.DataFrame:
@@ -25,9 +99,7 @@ def labelled(table: pd.DataFrame) -> pd.DataFrame:
 
 def input_section(deaths: pd.Series, population: pd.Series, births: float, top_age: int) -> pd.DataFrame:
     """The third section: Dx and Px up to the top age, which takes in all older ones, and Bv in the first row."""
-    counts = pd.DataFrame({"Dx": deaths, "Px": population})
-    pooled = counts.groupby(np.minimum(counts.index, top_age)).sum(min_count=1).reindex(range(top_age + 1))
-    return labelled(pooled.assign(Bv=pd.Series({0: births})))
+    return labelled(up_to(top_age, pd.DataFrame({"Dx": deaths, "Px": population, "Bv": {0: births}})))
 
 
 def model_section(result: DerasTable, first_fitted: int) -> pd.DataFrame:
@@ -38,80 +110,13 @@ def model_section(result: DerasTable, first_fitted: int) -> pd.DataFrame:
     )
 
 
-def write_output(outcome: Outcome, path: str | os.PathLike[str]) -> None:
-    """Write one table's file. If the fit failed, it has the input data and the status, and no table."""
-    totals = outcome.counts.period(outcome.period.first, outcome.period.last)
-    inputs = input_section(*totals, outcome.options.top_age)
-    rows = [
-        *_heading(outcome, str(outcome.period)),
-        *([], ["Life Table Data"], ["x", *TABLE_FORMATS], *_table_rows(outcome)),
-        *([], ["Input data"], ["x", *inputs], *([age, *map(exact, row)] for age, *row in inputs.itertuples())),
-        *([], ["Selected model"], ["Unadjusted", _model(outcome), "Adjusted"]),
-        ["qx", "parameters", "qx", "sdmin", "R-squared adj.", "Final status"],
-        *_model_rows(outcome),
-    ]
-    write_rows(path, rows, outcome.options.delimiter)
+def _fit_cells(result: DerasTable | None) -> list[object]:
+    """a, b, c, sdmin and the adjusted R²."""
+    if not result:
+        return [""] * 5
+    parameters = [_numeral(result.fit.parameters.get(name, np.nan), _PARAMETER) for name in "abc"]
+    return [*parameters, result.switch_age, _numeral(result.fit.r_squared, ".8f")]
 
 
-def write_combined(outcomes: Sequence[Outcome], path: str | os.PathLike[str]) -> None:
-    """Write all of one population's tables to one file, one below another, each row with its period and model."""
-    first, last = outcomes[0].period.first, outcomes[-1].period.last
-    rows = _heading(outcomes[0], str(first) if first == last else f"{first}-{last}")
-    rows += [[], ["Life Table Data"], ["Year / Period", "Model", "x", *TABLE_FORMATS]]
-    for outcome in outcomes:
-        rows += [[outcome.period, _model(outcome), *row] for row in _table_rows(outcome)]
-
-    rows += [[], ["Input data"], ["Year / Period", "x", "Dx", "Px", "Bv"]]
-    for period in dict.fromkeys(outcome.period for outcome in outcomes):
-        inputs = input_section(*outcomes[0].counts.period(period.first, period.last), outcomes[0].options.top_age)
-        rows += [[period, age, *map(exact, row)] for age, *row in inputs.itertuples()]
-
-    rows += [[], ["Selected models"], ["Year / Period", "Model", *"abc", "sdmin", "R-squared adj.", "Final status"]]
-    for outcome in outcomes:
-        rows.append([outcome.period, _model(outcome), *_parameters(outcome), *_summary(outcome)])
-    write_rows(path, rows, outcomes[0].options.delimiter)
-
-
-def _heading(outcome: Outcome, period: str) -> Rows:
-    return [
-        [f"{'Abridged' if outcome.options.abridged else 'Complete'} Life Table"],
-        *metadata_rows(outcome.counts),
-        ["Year / Period", period],
-        ["Program Version", f"mortlib {version('mortlib')}"],
-    ]
-
-
-def _model(outcome: Outcome) -> str:
-    first, last = outcome.options.fit_ages
-    return f"{LAWS[outcome.law].title}, {first}-{last}"
-
-
-def _table_rows(outcome: Outcome) -> Rows:
-    if outcome.result is None:
-        return []
-    table = labelled(outcome.result.table)
-    return [[age, *map(numeral, row, TABLE_FORMATS.values())] for age, *row in table.itertuples()]
-
-
-def _parameters(outcome: Outcome) -> list[str]:
-    found = outcome.result.fit.parameters if outcome.result else {}
-    return [numeral(found.get(name, np.nan), _PARAMETER) for name in "abc"]
-
-
-def _summary(outcome: Outcome) -> list[Any]:
-    if outcome.result is None:
-        return ["", "", outcome.status]
-    return [outcome.result.switch_age, numeral(outcome.result.fit.r_squared, ".8f"), outcome.status]
-
-
-def _model_rows(outcome: Outcome) -> Rows:
-    if outcome.result is None:
-        return [["", "", "", *_summary(outcome)]]
-    rows: Rows = [
-        [numeral(observed, ".6f"), "", numeral(law, ".6f") if law else 0, "", "", ""]
-        for observed, law in model_section(outcome.result, outcome.options.fit_ages[0]).to_numpy()
-    ]
-    for row, parameter in zip(rows, _parameters(outcome), strict=False):
-        row[1] = parameter
-    rows[0][3:] = _summary(outcome)
-    return rows
+def _numeral(value: float, spec: str) -> Numeral:
+    return Numeral("" if np.isnan(value) else format(value, spec))

@@ -1,24 +1,29 @@
 """Paths as DeRaS's users have written them for Windows, and its lists of input files."""
 
+# Path.exists raises for a name that is too long, and Path.expanduser for an unknown user.
+# ruff: noqa: PTH110, PTH111
 import os
 import warnings
+from os.path import exists, expanduser
 from pathlib import Path, PureWindowsPath
 
 from mortlib.errors import DataError, DataWarning
 from mortlib.files.opening import open_lines
+
+ENDINGS = (".csv", ".xls", ".xlsx", ".flist")
 
 
 def local_path(text: str, folder: Path = Path()) -> Path:
     """The path that `text` means here, starting from `folder`: either kind of slash, and any case, as on Windows."""
     if "\0" in text:
         raise DataError("A path has a null character in it. Correct it.")
-    as_given = folder / os.path.expanduser(text)  # noqa: PTH111 - Path.expanduser raises for an unknown user
+    as_given = folder / expanduser(text)
     if os.name == "nt" or exists(as_given):
         return as_given
     if PureWindowsPath(text).drive:
         raise DataError(f'"{text}" is on a Windows drive, which this computer does not have. Give a relative path.')
     path = folder
-    for part in Path(os.path.expanduser(text.replace("\\", "/"))).parts:  # noqa: PTH111
+    for part in Path(expanduser(text.replace("\\", "/"))).parts:
         path = _in_any_case(path, part)
     return path
 
@@ -30,14 +35,8 @@ def new_file_path(text: str) -> Path:
     return path.with_name(name) if name and name.casefold() == path.name.casefold() else path
 
 
-def exists(path: Path) -> bool:
-    """Unlike `Path.exists`, this does not raise for a name that is too long."""
-    return os.path.exists(path)  # noqa: PTH110
-
-
 def _in_any_case(folder: Path, name: str) -> Path:
-    if exists(folder / name):
-        return folder / name
+    """The one file of that name in any case. If there are several, or none, the name as it is."""
     try:
         alike = [path for path in folder.iterdir() if path.name.casefold() == name.casefold()]
     except OSError:
@@ -47,8 +46,8 @@ def _in_any_case(folder: Path, name: str) -> Path:
 
 def is_list(path: Path) -> bool:
     """Whether a file is a list of input files. DeRaS only recommends the ending .flist, so others are looked into."""
-    if path.suffix.lower() in (".flist", ".csv", ".xls", ".xlsx"):
-        return path.suffix.lower() == ".flist"
+    if (ending := path.suffix.lower()) in ENDINGS:
+        return ending == ".flist"
     try:
         with warnings.catch_warnings(action="ignore"):
             return all(entry.lower().endswith(".csv") for entry in read_list(path))

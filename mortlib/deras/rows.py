@@ -1,61 +1,45 @@
-"""How DeRaS's input and output files are written: their metadata, numbers and delimiters."""
+"""What DeRaS's input and output files share: their metadata, their last age, and how they are saved."""
 
-import csv
-import io
-import math
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from mortlib.errors import DataError
 from mortlib.files.atomic import write_whole
-from mortlib.files.writing import safe_text
+from mortlib.files.writing import csv_text
 from mortlib.life_tables.counts import VitalCounts
 
-SEX_LETTERS = {"male": "M", "female": "F", "total": "T"}
+
+def metadata_rows(counts: VitalCounts) -> list[Any]:
+    return [["Country", counts.country], ["Region", counts.region], ["Sex", counts.sex[0].upper()]]
 
 
-class Numeral(str):
-    """A number, already written out with a decimal point."""
+def up_to(top_age: int, counts: pd.DataFrame) -> pd.DataFrame:
+    """A row for every age to `top_age`, which takes in all older ones."""
+    return counts.groupby(np.minimum(counts.index, top_age)).sum(min_count=1).reindex(range(top_age + 1))
 
 
-def numeral(value: float, spec: str) -> Numeral:
-    """A number in the given format. A missing one is an empty cell."""
-    return Numeral("" if math.isnan(value) else format(value, spec))
+def csv_file(rows: Iterable[Sequence[Any]], delimiter: str) -> bytes:
+    """A byte-order mark tells Excel of accented letters. A file without any stays plain ASCII, for older programs."""
+    text = csv_text((map(_cell, row) for row in rows), delimiter)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def exact(value: float) -> Numeral:
-    """A count with all its digits. It never has just three decimals, which could be read as thousands."""
-    text = numeral(float(value), "").removesuffix(".0")
-    return Numeral(text + "0" if text[-4:-3] == "." and text[-3:].isdigit() else text)
-
-
-def metadata_rows(counts: VitalCounts) -> list[list[Any]]:
-    return [["Country", counts.country], ["Region", counts.region], ["Sex", SEX_LETTERS[counts.sex]]]
-
-
-def write_rows(path: str | os.PathLike[str], rows: Iterable[Sequence[Any]], delimiter: str) -> None:
-    """Write rows as CSV with Windows line ends, and with decimal commas if the delimiter is a semicolon."""
-
-    def cell(value: Any) -> str:
-        if isinstance(value, Numeral):
-            return value.replace(".", ",") if delimiter == ";" else value
-        return safe_text(" ".join(str(value).splitlines()))
-
-    stream = io.StringIO()
-    csv.writer(stream, delimiter=delimiter).writerows(map(cell, row) for row in rows)
-    text = stream.getvalue()
-    # A byte-order mark tells Excel of accented letters. A file without any stays plain ASCII, for older programs.
-    save(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+def _cell(value: Any) -> Any:
+    """A whole count has no decimals, a missing one is empty, and a name keeps to one line."""
+    if isinstance(value, float):
+        return None if np.isnan(value) else int(value) if value.is_integer() else float(value)
+    return " ".join(value.splitlines()) if type(value) is str else value
 
 
 def save(path: str | os.PathLike[str], content: bytes) -> None:
     """Write a file whole or not at all, and say why if it cannot be done."""
-    if not isinstance(path, str | os.PathLike):
-        raise DataError(f"The file to write must be given as a path, but it is a {type(path).__name__}.")
     try:
         write_whole(Path(path).expanduser(), content)
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, TypeError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise DataError(f'"{path}" cannot be written: {cause}. Close it if it is open, or choose another.') from None

@@ -1,72 +1,53 @@
 """Every life table that one population and one set of options ask for."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mortlib.deras.method import DerasTable, deras_life_table
 from mortlib.deras.options import Options, Period
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError
 from mortlib.life_tables.counts import VitalCounts
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """One period under one law: its table, or why it has none. `notes` are the warnings that it raised."""
+class Outcome(NamedTuple):
+    """One period under one law: its table, if it has one, and DeRaS's final status."""
 
-    counts: VitalCounts
-    options: Options
     period: Period
     law: str
     result: DerasTable | None
-    cause: str = ""
-    notes: tuple[str, ...] = ()
+    status: str = "SUCCESS"
+
+
+class Tables(NamedTuple):
+    """One input file's outcomes. `name` is the file's, without its ending."""
+
+    name: str
+    counts: VitalCounts
+    options: Options
+    outcomes: list[Outcome]
 
     @property
-    def status(self) -> str:
-        """DeRaS's final status."""
-        return "SUCCESS" if self.result else f"FAILED: {self.cause}"
+    def made(self) -> dict[tuple[Period, str], DerasTable]:
+        """The tables that did not fail, by period and law."""
+        return {(period, law): result for period, law, result, _ in self.outcomes if result}
 
 
 def periods(counts: VitalCounts, options: Options) -> list[Period]:
     """The periods asked for: one for each year, or their sum."""
-    held = sorted(map(int, counts.deaths.columns))
-    asked = options.years or Period(held[0], held[-1])
-    if options.summed:
-        return [asked]
-    return [Period(year, year) for year in (range(asked.first, asked.last + 1) if options.years else held)]
+    years = range(options.years.first, options.years.last + 1) if options.years else counts.births.index.tolist()
+    return [Period(years[0], years[-1])] if options.summed else [Period(year, year) for year in years]
 
 
 def compute(counts: VitalCounts, options: Options, period: Period) -> list[Outcome]:
     """The period's table under each law. A law that fails is an outcome too; a year that is absent is an error."""
     totals = counts.period(period.first, period.last)
-    outcomes = []
-    for law in options.laws:
-        result, cause = None, ""
-        with collected_warnings() as notes:
-            try:
-                result = deras_life_table(
-                    *totals,
-                    sex=counts.sex,
-                    law=law,
-                    fit_ages=options.fit_ages,
-                    weights=options.weights,
-                    moving_weights=options.moving_weights,
-                    top_age=options.top_age,
-                    abridged=options.abridged,
-                )
-            except DataError as error:
-                cause = str(error)
-        outcomes.append(Outcome(counts, options, period, law, result, cause, tuple(notes)))
-    return outcomes
+    choices = {
+        name: getattr(options, name) for name in ("fit_ages", "weights", "moving_weights", "top_age", "abridged")
+    }
 
+    def under(law: str) -> Outcome:
+        try:
+            return Outcome(period, law, deras_life_table(*totals, sex=counts.sex, law=law, **choices))
+        except DataError as error:
+            return Outcome(period, law, None, f"FAILED: {error}")
 
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Yield a list that, once the block ends, holds the text of each warning raised in it."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        yield notes
-    notes += [str(warning.message) for warning in caught]
+    return [under(law) for law in options.laws]

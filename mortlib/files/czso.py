@@ -1,8 +1,8 @@
 """The Czech Statistical Office's life table workbooks, in their layout of 2009-2011."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from mortlib.errors import DataError
@@ -70,17 +70,15 @@ def read_czso(
     if not sources:
         raise DataError("Give at least one workbook.")
     tables: dict[int, pd.DataFrame] = {}
-    population_named: tuple[str, str] | None = None
+    populations = set()
     for source in sources:
-        grid = open_grid(
-            source, sheet=sheet, encoding=encoding, delimiter=delimiter, holds=lambda grid: _header(grid) is not None
-        )
-        if (header := _header(grid)) is None:
+        grid = open_grid(source, sheet=sheet, encoding=encoding, delimiter=delimiter, holds=_headers)
+        if not (headers := _headers(grid)):
             raise DataError(f"{grid.name} is not one of the office's life tables: no row heads columns qx and ex.")
-        table = _table(grid, header, decimal)
-        year, sex, territory = _title(grid, header)
-        population_named = population_named or (sex, territory)
-        if (sex, territory) != population_named:
+        table = _table(grid, headers[0], decimal)
+        year, sex, territory = _title(grid, headers[0])
+        populations.add((sex, territory))
+        if len(populations) > 1:
             raise DataError(f"{grid.name} is for another sex or territory than the first file. Read them apart.")
         if year in tables:
             raise DataError(f"{grid.name} is a second table for {year}. Give one file for each year.")
@@ -94,9 +92,8 @@ def read_czso(
     return OfficialCounts(deaths, population, births, sex, territory, tables=published)
 
 
-def _header(grid: Grid) -> int | None:
-    rows = enumerate(grid.cells[:HEADER_ROWS])
-    return next((row for row, headings in rows if {"qx", "ex"} <= set(map(key, headings))), None)
+def _headers(grid: Grid) -> Any:
+    return [row for row, headings in enumerate(grid.cells[:HEADER_ROWS]) if {"qx", "ex"} <= set(map(key, headings))]
 
 
 def _table(grid: Grid, header: int, decimal: str | None) -> pd.DataFrame:
@@ -116,8 +113,8 @@ def _table(grid: Grid, header: int, decimal: str | None) -> pd.DataFrame:
     labels = grid.column(rows, age_place, headings[age_place])
     ages, _ = cells.ages(labels)
     labels.refuse(pd.Index(ages).duplicated(), "is given twice. Keep one row for each age.")
-    if (gaps := np.setdiff1d(np.arange(len(ages)), ages)).size:
-        raise DataError(f"{grid.name} has no row for age {gaps[0]}. Every age from 0 is needed.")
+    if gaps := set(range(len(ages))) - set(ages):
+        raise DataError(f"{grid.name} has no row for age {min(gaps)}. Every age from 0 is needed.")
     columns = together(*(grid.column(rows, place, headings[place]) for place in places))
     values = {name: cells.counts(column, decimal) for name, column in zip(_COLUMNS, columns, strict=True)}
     columns[2].refuse(values["qx"] > 1, "is above 1, and so is not a probability.")

@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import io
 import math
 import os
 import re
@@ -88,7 +89,8 @@ def write_tables(
         with ExitStack() as stack:
             scratch = [stack.enter_context(whole_file(path)) for path in paths]
             for frame, path in zip(frames, scratch, strict=False):
-                _write_csv(frame, path, decimal)
+                # The byte-order mark is how Excel knows UTF-8.
+                path.write_bytes(csv_text(_rows(frame), "," if decimal == "." else ";").encode("utf-8-sig"))
             _write_workbook(dict(zip(_distinct(titles, _EXCEL_TITLE), frames, strict=True)), scratch[-1])
     except OSError as error:
         raise DataError(
@@ -140,17 +142,24 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, Real | datetime.date) else str(value)
 
 
-def _write_csv(frame: pd.DataFrame, path: Path, decimal: str) -> None:
+class Numeral(str):
+    """A number that is already written out, with a decimal point."""
+
+
+def csv_text(rows: Iterable[Iterable[Any]], delimiter: str) -> str:
+    """Rows as CSV. Decimal commas go with semicolons."""
+
     def cell(value: Any) -> Any:
         if isinstance(value, float):
             # A fourth decimal, so that no reader can take 1.234 for a thousand and more.
-            return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value)).replace(".", decimal)
+            value = Numeral(re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value)))
+        if isinstance(value, Numeral):
+            return value.replace(".", ",") if delimiter == ";" else value
         return safe_text(value) if isinstance(value, str) else value
 
-    # The byte-order mark is how Excel knows UTF-8.
-    with path.open("w", encoding="utf-8-sig", newline="") as stream:
-        writer = csv.writer(stream, delimiter="," if decimal == "." else ";")
-        writer.writerows([cell(value) for value in row] for row in _rows(frame))
+    stream = io.StringIO()
+    csv.writer(stream, delimiter=delimiter).writerows(map(cell, row) for row in rows)
+    return stream.getvalue()
 
 
 def _write_workbook(frames: Mapping[str, pd.DataFrame], path: Path) -> None:

@@ -141,7 +141,13 @@ def _observed(law: str, deaths: Floats, population: Floats) -> Floats:
 def _usable(ages: ArrayLike, deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """The ages that have data, in order, with their counts."""
     x = as_numbers(ages, "ages")
-    d, p = as_counts(x, deaths, population)
+    d, p = as_counts(deaths, "deaths", x), as_counts(population, "population", x)
+    if (
+        isinstance(deaths, pd.Series)
+        and isinstance(population, pd.Series)
+        and not deaths.index.equals(population.index)
+    ):
+        raise DataError("deaths and population are labelled differently. Give them the same ages, in one order.")
     by_age.check_order(ages, deaths=deaths, population=population)
     if np.count_nonzero(x[1:] > x[:-1]) < x.size - 1:
         order = x.argsort()

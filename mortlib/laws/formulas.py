@@ -1,6 +1,6 @@
 """The six laws of the DeRaS manual, in its own parameters and in those in which they are fitted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,7 +28,7 @@ class Law:
     title: str
     formula: Callable[..., Floats]
     curve: Callable[..., list[Floats]]
-    named: Callable[..., tuple[float, ...]]
+    named: Callable[..., Iterable[float]]
     size: int = 2
     of_q: bool = False
 

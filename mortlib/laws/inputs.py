@@ -20,15 +20,11 @@ def as_numbers(values: ArrayLike, what: str) -> Floats:
     return numbers
 
 
-def as_counts(ages: Floats, deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats]:
-    """Deaths and population at `ages`. NaN is a missing count."""
-    d, p = as_numbers(deaths, "deaths"), as_numbers(population, "population")
-    if not ages.size == d.size == p.size:
-        raise DataError(f"There are {ages.size} ages, {d.size} deaths and {p.size} populations. Give one of each.")
-    labels = [counts.index for counts in (deaths, population) if isinstance(counts, pd.Series)]
-    if labels and not labels[0].equals(labels[-1]):
-        raise DataError("deaths and population are labelled differently. Give them the same ages, in one order.")
-    for what, counts in (("deaths", d), ("population", p)):
-        if np.count_nonzero(bad := (counts < 0) | np.isinf(counts)):
-            raise DataError(f"{what} at age {ages[bad][0]:g} is {counts[bad][0]:g}. A count is finite, and 0 or more.")
-    return d, p
+def as_counts(values: ArrayLike, what: str, places: np.ndarray | pd.Index, at: str = "at age") -> Floats:
+    """A count for each of `places`. NaN is a missing one."""
+    counts = as_numbers(values, what)
+    if counts.size != places.size:
+        raise DataError(f"There are {places.size} ages, but {what} has {counts.size}. Give one for each age.")
+    if np.count_nonzero(bad := (counts < 0) | np.isinf(counts)):
+        raise DataError(f"{what} {at} {places[bad][0]:g} is {counts[bad][0]:g}. A count is finite, and 0 or more.")
+    return counts

@@ -3,11 +3,11 @@
 import numbers
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from mortlib import options
 from mortlib.errors import DataError
+from mortlib.laws.inputs import as_counts
 from mortlib.life_tables.infants import infant_a0
 from mortlib.mortality import SEXES, MortalityData
 
@@ -43,21 +43,16 @@ class VitalCounts:
 
     def __post_init__(self) -> None:
         options.one_of("sex", self.sex, *SEXES)
-        if not (isinstance(self.deaths, pd.DataFrame) and isinstance(self.population, pd.DataFrame)):
-            raise DataError("deaths and population must be DataFrames, with ages as rows and years as columns.")
+        checked = MortalityData(self.deaths, self.population)
+        ages, years = checked.deaths.axes
+        if ages[-1] != len(ages) - 1:
+            raise DataError("The rows of deaths must be single years of age, from 0.")
         if not isinstance(self.births, pd.Series) or self.births.index.has_duplicates:
             raise DataError("births must be a Series with one number for each year.")
-        ages, years = self.deaths.index, self.deaths.columns
-        if self.deaths.empty or ages.tolist() != list(range(len(ages))):
-            raise DataError("The rows of deaths must be single years of age, in order from 0.")
-        if years.has_duplicates or not all(isinstance(year, numbers.Integral) for year in years):
-            raise DataError("The columns of deaths must be calendar years, as whole numbers, each given once.")
-        if not (ages.equals(self.population.index) and years.equals(self.population.columns)):
-            raise DataError("deaths and population must have the same ages and years, in the same order.")
         if len(absent := years.difference(self.births.index)):
             raise DataError(f"There are deaths but no births for {absent[0]}. Give births for each year.")
-        for what, counts in (("deaths", self.deaths), ("population", self.population), ("births", self.births[years])):
-            object.__setattr__(self, what, _checked(what, counts))
+        births = as_counts(self.births[years], "births", years, "in")
+        vars(self).update(deaths=checked.deaths, population=checked.exposures, births=pd.Series(births, years))
 
     @property
     def title(self) -> str:
@@ -99,27 +94,14 @@ class VitalCounts:
         held = self.deaths.columns
         if (absent := next((year for year in range(first, last + 1) if year not in held), None)) is not None:
             raise DataError(f"There is no data for {absent}. The years run from {held.min()} to {held.max()}.")
-        years = list(range(first, last + 1))
-        deaths, population = (table[years].sum(axis=1, skipna=False) for table in (self.deaths, self.population))
-        return deaths.rename("Dx"), population.rename("Px"), float(self.births[years].sum(skipna=False))
+        deaths, population = (
+            table.loc[:, first:last].sum(axis=1, skipna=False) for table in (self.deaths, self.population)
+        )
+        return deaths.rename("Dx"), population.rename("Px"), float(self.births.loc[first:last].sum(skipna=False))
 
 
 def _plural(sex: str) -> str:
     return "both sexes" if sex == "total" else f"{sex}s"
-
-
-def _checked(what: str, counts: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series:
-    """The counts as floats with named axes, if none is negative or infinite."""
-    try:
-        values = counts.astype(float)
-    except (TypeError, ValueError):
-        raise DataError(f"{what} must hold numbers only. A missing count is NaN.") from None
-    if (bad := np.argwhere((values.to_numpy() < 0) | np.isinf(values.to_numpy()))).size:
-        place = f"at age {bad[0][0]} in" if values.ndim == 2 else "in"
-        raise DataError(f"{what} {place} {values.keys()[bad[0][-1]]} is negative or infinite. Correct it.")
-    if isinstance(values, pd.Series):
-        return values.rename_axis("year")
-    return values.rename_axis(index="age", columns="year")
 
 
 def deras_a0(m0: float, sex: str) -> float:

@@ -19,14 +19,15 @@ _FIRST_SMOOTHED = 4  # the first age whose seven terms leave out infancy
 
 def counts_from_birth(deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats]:
     """Checked counts at every age from 0 to the greatest that mortlib accepts. They are NaN past the data."""
-    ages = np.arange(as_numbers(deaths, "deaths").size, dtype=float)
+    ages = np.arange(as_numbers(deaths, "deaths").size)
     limits.refuse_above(limits.AGE + 1, ages.size, "ages", "Give one year's counts, by single year of age.")
-    for what, counts in (("deaths", deaths), ("population", population)):
+
+    def padded(counts: ArrayLike, what: str) -> Floats:
         if isinstance(counts, pd.Series) and counts.index.tolist() != list(range(counts.size)):
             raise DataError(f"{what} must be labelled by single years of age, in order from 0.")
-    d, p = as_counts(ages, deaths, population)
-    beyond = np.full(limits.AGE + 1 - ages.size, np.nan)
-    return np.r_[d, beyond], np.r_[p, beyond]
+        return np.r_[as_counts(counts, what, ages), np.full(limits.AGE + 1 - ages.size, np.nan)]
+
+    return padded(deaths, "deaths"), padded(population, "population")
 
 
 def observed_qx(deaths: Floats, population: Floats, births: float) -> Floats:

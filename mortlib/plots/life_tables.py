@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from mortlib import plots
 from mortlib.deras.method import DerasTable
@@ -25,10 +24,11 @@ def function_chart(result: DerasTable, column: str, title: str = "") -> Figure:
     """One column of a complete table by age: "lx", "dx", "ex", or "qx" against the observed values."""
     if column == "qx":
         figure, ax = plots.axes("Age", f"{_Q} (log scale)", log=True, title=plots.plain(title))
-        _observed(ax, result.curves["observed"].where(result.curves["observed"] > 0))
-        ax.plot(result.curves["joined"].where(result.curves["joined"] > 0), label="Life table")
+        curves = result.curves[result.curves > 0]
+        _observed(ax, curves["observed"])
+        ax.plot(curves["joined"], label="Life table")
         ax.axvline(result.switch_age, color=plots.GREY, ls=":", lw=1.2, label=f"Switch to the law, {result.switch_age}")
-        ax.legend(loc="upper left")
+        ax.legend()
         return figure
     figure, ax = plots.axes("Age", _LABELS[column], title=plots.plain(title))
     # The last d is that of an open interval, which is not on the scale of the others.
@@ -41,7 +41,7 @@ def laws_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
     """One period's q at old ages under each of several laws, with the observed values."""
     figure, ax = plots.axes("Age", _Q, title=plots.plain(title))
     _draw_laws(ax, results)
-    ax.legend(loc="upper left")
+    ax.legend()
     return figure
 
 
@@ -49,21 +49,30 @@ def _draw_laws(ax: Axes, results: Mapping[str, DerasTable]) -> None:
     """Draw the tables' q. A law keeps its colour and dashes from chart to chart."""
     for law, result in results.items():
         place = list(LAWS).index(law)
-        style = {"color": plots.COLOURS[place], "ls": plots.DASHES[place]}
-        ax.plot(result.curves["joined"].loc[_OLD:], label=LAWS[law].title, **style)  # type: ignore[arg-type]
+        q = result.curves["joined"].loc[_OLD:]
+        ax.plot(q, label=LAWS[law].title, color=plots.COLOURS[place], ls=plots.DASHES[place])
     _observed(ax, result.curves["observed"].loc[_OLD:])
     ax.set_ylim(0, 1)
 
 
 def years_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
-    """One law's q at old ages in each of several periods, with the observed values as dots."""
-    figure, ax = plots.axes("Age", _Q, title=plots.plain(title))
-    shades = colormaps["viridis"](np.linspace(0.85, 0, len(results)))
-    for (period, result), shade in zip(results.items(), shades, strict=True):
-        ax.plot(result.curves["joined"].loc[_OLD:], color=shade, ls=plots.DASHES[len(ax.lines) // 2 % 4], label=period)
-        ax.plot(result.curves["observed"].loc[_OLD:], ".", color=shade, ms=3.5)
-    ax.set_ylim(bottom=0)
-    ax.legend(loc="upper left", ncols=2, title="Lines: life tables. Dots: observed", alignment="left")
+    """One law's q at old ages in several periods: by age in the first and last, and by period at every tenth age."""
+    figure, (by_age, by_period) = plots.panels(1, 2, size=(8.4, 4.6), sharey=True)
+    curves = pd.concat({period: result.curves.loc[_OLD:] for period, result in results.items()})
+    curves = curves[curves > 0]
+    for period, marker in {min(results): "o", max(results): "^"}.items():
+        (line,) = by_age.plot(curves["joined"][period], label=period)
+        by_age.plot(curves["observed"][period], marker, color=line.get_color(), fillstyle="none", ms=3.5)
+    for age in curves.index.unique("age")[::10]:
+        q = curves.xs(age, level="age")
+        by_period.plot(q["joined"], "_-", color=plots.GREY)
+        _observed(by_period, q["observed"])
+        by_period.text(len(q) - 0.7, q["joined"].iloc[-1], f"age {age}", va="center")
+    by_age.set(xlabel="Age", ylabel=f"{_Q} (log scale)", yscale="log", title=plots.plain(title))
+    by_age.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
+    by_age.legend()
+    by_period.set(xlabel="Year", title="Lines: life tables. Marks: observed")
+    by_period.tick_params("x", rotation=90)
     return figure
 
 
@@ -104,4 +113,4 @@ def fitting_ages_chart(results: Mapping[str, DerasTable], fit_ages: tuple[int, i
 
 
 def _observed(ax: Axes, q: pd.Series) -> None:
-    ax.plot(q, "o", color=plots.BLACK, markerfacecolor="none", markeredgewidth=0.8, ms=4, label="Observed")
+    ax.plot(q, "o", color=plots.BLACK, fillstyle="none", mew=0.8, ms=4, label="Observed")

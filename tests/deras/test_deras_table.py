@@ -186,8 +186,12 @@ def test_a_period_sums_years_and_keeps_a_missing_count_missing():
     assert births == 15
     with pytest.raises(ml.DataError, match="no data for 2011"):
         counts.period(2009, 2012)
-    with pytest.raises(ml.DataError, match="deaths at age 0 in 2009 is negative"):
+    with pytest.raises(ml.DataError, match="deaths at age 0 in year 2009 is -1"):
         VitalCounts(-table, table, counts.births, "total")
+    with pytest.raises(ml.DataError, match="births in 2009 is -7"):
+        VitalCounts(table, table, -counts.births, "total")
+    with pytest.raises(ml.DataError, match="single years of age, from 0"):
+        VitalCounts(table[1:], table[1:], counts.births, "total")
     with pytest.raises(ml.DataError, match="no births for 2012"):
         VitalCounts(table, table, counts.births.iloc[:2], "total")
 

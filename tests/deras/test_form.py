@@ -1,6 +1,7 @@
 import datetime
 from pathlib import Path
 
+import ipywidgets
 import pytest
 from traitlets import Bunch
 
@@ -13,6 +14,12 @@ def controls(folder):
 
 
 def upload(controls, name, content):
+    """Set what the browser sets, which differs between ipywidgets 7 and 8."""
+    if ipywidgets.__version__.startswith("7."):
+        counter = controls.upload._counter + 1
+        controls.upload.set_state({"metadata": [{"name": name}], "data": [memoryview(content)]})
+        controls.upload.set_state({"_counter": counter})
+        return
     file = {"name": name, "type": "", "size": len(content), "last_modified": datetime.datetime(2020, 1, 1)}
     controls.upload.value = (Bunch(file, content=memoryview(content)),)
 

@@ -128,7 +128,7 @@ def test_poisson_weights_solve_the_likelihood_equations():
         ({"law": ["thatcher"]}, "Choose from"),
         ({"weights": "d"}, "weights is 'd'"),
         ({"moving_weights": "false"}, "True or False"),
-        ({"ages": AGES[1:]}, "25 ages, 26 deaths"),
+        ({"ages": AGES[1:]}, "25 ages, but deaths has 26"),
         ({"ages": np.r_[66, AGES[1:]]}, "Age 66 is given twice"),
         ({"ages": np.where(AGES == 70, np.nan, AGES)}, "nan is not an age"),
         ({"ages": AGES + 1900}, "1965 is not an age"),

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -67,6 +68,7 @@ def back_test(
     held, years = data.deaths.axes
     first, last = years[0] + options.whole("window", window, 1, len(years) - 1) - 1, years[-1]
     chosen = data.select(ages=held[:1] if ages is None else ages).deaths.index
+    observed = cache(lambda age: observed_expectancy(data.select(ages=held[held >= age])))
     bands = {}
     for name, method in (methods or {"forecast": forecast, "bootstrap": block_bootstrap}).items():
         for origin in range(first, last, 10) if origins is None else np.ravel(origins).tolist():
@@ -75,8 +77,7 @@ def back_test(
             future = method(seen, min(horizon, last - origin), replicates, seed)
             for age in chosen:
                 band = future.interval(future.life_expectancy(age), level)
-                observed = observed_expectancy(data.select(ages=held[held >= age]))
-                bands[name, age, origin] = band.assign(observed=observed, ahead=band.index - origin)
+                bands[name, age, origin] = band.assign(observed=observed(age), ahead=band.index - origin)
     table = pd.concat(bands, names=["method", "age", "origin"])
     if table["observed"].hasnans:
         warnings.warn(

@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from mortlib.compendium.editions import tagged
-from tools.stored import FIRST_LINES
+from tools.stored import END, FIRST_LINES
 
 _HEADING = re.compile(r"^#+ (.+)$", re.MULTILINE)
 
@@ -19,7 +19,7 @@ def pages(name: str, notebook: NotebookNode, downloads: str) -> dict[str, Notebo
     """The pages of the notebook in the file `name`, by their file names. `downloads` goes under the lesson's title."""
     cells = [cell for cell in deepcopy(notebook).cells if not tagged(cell, "check", "answer", "self-check")]
     lesson = [cell for cell in cells if not tagged(cell, "audit")]
-    audit = [cell for cell in cells if tagged(cell, "audit")]
+    audit = [cell for cell in cells if tagged(cell, "audit") and cell.source != END]
     title, _, opening = lesson[0].source.partition("\n")
     parts = {name: lesson}
     if audit:
@@ -69,6 +69,8 @@ def relinked(text: str, name: str, known: Mapping[str, str]) -> str:
 def _for_myst(cell: NotebookNode) -> list[NotebookNode]:
     """MyST-NB takes alt text from the cell, so give each figure a cell. Markdown output becomes text, for its links."""
     parts, outputs = [cell], cell.get("outputs", [])
+    if cell.cell_type == "code" and tagged(cell, "solution"):
+        cell.metadata.tags.append("hide-cell")
     if outputs and all("text/markdown" in output.get("data", {}) for output in outputs):
         return [new_markdown_cell(output.data["text/markdown"]) for output in outputs]
     if outputs:

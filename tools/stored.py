@@ -1,6 +1,7 @@
 """Notebooks as they are committed."""
 
 from nbformat import NotebookNode, from_dict
+from nbformat.v4 import new_markdown_cell
 
 from mortlib.notebook.checks import AUDIT, CHECK
 
@@ -10,12 +11,17 @@ FIRST_LINES = {"check": CHECK, "audit": AUDIT, "self-check": "# Run this cell to
 # A solution is text, so that it never runs. The fold is HTML, which stays shut under Run All.
 FOLD = '<details class="solution"><summary>Worked solution</summary>\n\n', "\n\n</details>"
 
+# Run All opens the section that holds the last cell, so the audit must not be that section.
+END = "## The end\n\nTo read the audit in JupyterLab, click the arrow beside its heading above."
+
 
 def tidy(notebook: NotebookNode) -> NotebookNode:
     """In place: fold cells as their tags say, and drop all that varies between runs (timings, versions, paths, ids)."""
     notebook.metadata = from_dict(
         {"kernelspec": KERNEL, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
     )
+    if "audit" in notebook.cells[-1].metadata.get("tags", []) and notebook.cells[-1].source != END:
+        notebook.cells.append(new_markdown_cell(END, metadata={"tags": ["audit"]}))
     for place, cell in enumerate(notebook.cells):
         cell.id = f"cell-{place}"
         tags = cell.metadata.get("tags", [])
@@ -24,11 +30,11 @@ def tidy(notebook: NotebookNode) -> NotebookNode:
             cell.outputs = _joined_streams(cell.outputs)
             for line in (FIRST_LINES[tag] + "\n" for tag in tags if tag in FIRST_LINES):
                 cell.source = line + cell.source.removeprefix(line)
-            if {"check", "self-check"} & set(tags):
+            if {"check", "self-check", "solution"} & set(tags):
                 cell.metadata["jupyter"] = {"source_hidden": True}
         elif "solution" in tags:
             cell.source = FOLD[0] + cell.source.removeprefix(FOLD[0]).removesuffix(FOLD[1]) + FOLD[1]
-        elif "audit" in tags and cell.source.startswith("## "):
+        elif "audit" in tags and cell.source == "## Audit":
             cell.metadata["jp-MarkdownHeadingCollapsed"] = True
     return notebook
 

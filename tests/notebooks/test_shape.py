@@ -31,7 +31,7 @@ def test_the_parts_come_in_order(notebook, path):
         assert notebook.cells[order.index("U")].source == "## Audit"
         assert not any(
             re.search(r"^## ", cell.source, re.M)
-            for cell in notebook.cells[order.index("U") + 1 :]
+            for cell in notebook.cells[order.index("U") + 1 : -1]
             if cell.cell_type == "markdown"
         )
     if contents.name_of(path) in contents.papers(ROOT):

@@ -157,7 +157,7 @@ def _pooled(data: MortalityData, deaths: pd.Series, exposure: pd.Series, asked: 
         )
     if data.rates_only:
         return rates.loc[: ages[(rates > 0) & (ages <= last)].max()]
-    last = asked if asked in ages else last
+    last = asked if asked is not None and asked in ages else last
     rates[last] = deaths.loc[last:].sum() / exposure.loc[last:].sum()
     return rates.loc[:last]
 

@@ -18,11 +18,11 @@ def plain_resampling(experience: pd.DataFrame, resamples: int, seed: int) -> pd.
 
     `experience` has the columns `deaths` and `exposed`, by age, with some deaths at every age.
     """
-    ages, lives, logs = _columns(experience)
+    ages, columns = experience.index.to_numpy(), _columns(experience)
     rng, count, total = np.random.default_rng(seed), np.zeros(ages.max() + 1, int), np.zeros(ages.max() + 1)
     for size in _batches(resamples, len(ages)):
         drawn = rng.integers(len(ages), size=(size, len(ages)))
-        u, v, w = (column.take(drawn).sum(axis=1) for column in (ages * lives, logs * lives, lives))
+        u, v, w = (column.take(drawn).sum(axis=1) for column in columns)
         # An R on the edge between two ages belongs to both.
         below, above = np.ceil(u / w - 0.5).astype(int), np.floor(u / w + 0.5).astype(int)
         at, s = np.r_[below, above[above > below]], np.r_[v / w, (v / w)[above > below]]
@@ -38,17 +38,19 @@ def tilted_resampling(experience: pd.DataFrame, age: int, resamples: int, seed: 
     Ages are drawn with unequal chances that put R near `age`. Each resample is then weighted by its chance under
     equal draws divided by its chance under these.
     """
-    ages, lives, logs = _columns(experience)
+    ages, columns = experience.index.to_numpy(), _columns(experience)
+    lives = columns[2]
     n, rng = len(ages), np.random.default_rng([seed, age])
     # Aim at the edge of the age that is nearer the middle of R: most of the age's probability lies there.
     excess = (ages - np.clip(np.average(ages, weights=lives), age - 0.5, age + 0.5)) * lives
     exponents = _tilt(excess) * excess
     log_weights, s = [], []
     for size in _batches(resamples, n):
-        counts = rng.multinomial(n, softmax(exponents), size=size)
-        counts = counts[(counts @ ((ages - age + 0.5) * lives) >= 0) & (counts @ ((ages - age - 0.5) * lives) <= 0)]
-        log_weights.append(n * (logsumexp(exponents) - np.log(n)) - counts @ exponents)
-        s.append(counts @ (logs * lives) / (counts @ lives))
+        drawn = rng.choice(n, (size, n), p=softmax(exponents))  # `multinomial` rests on `binomial`, whose stream varies
+        u, v, w, tilt = (column.take(drawn).sum(axis=1) for column in (*columns, exponents))
+        near = abs(u / w - age) <= 0.5 + 1e-12
+        log_weights.append(n * (logsumexp(exponents) - np.log(n)) - tilt[near])
+        s.append((v / w)[near])
     return _weighted(np.concatenate(log_weights), np.concatenate(s), resamples)
 
 
@@ -75,11 +77,12 @@ def _weighted(log_weights: np.ndarray, s: np.ndarray, resamples: int) -> pd.Seri
     return pd.Series(estimates + errors, names)
 
 
-def _columns(experience: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _columns(experience: pd.DataFrame) -> np.ndarray:
+    """U, V and W for one draw of each age."""
     if (none := ~(experience["deaths"] > 0)).any():
         raise DataError(f"Age {none.idxmax()} has no deaths, so no log rate to resample. Use `graduate`.")
     lives = experience["exposed"].to_numpy(float)
-    return experience.index.to_numpy(), lives, np.log(experience["deaths"].to_numpy(float) / lives)
+    return np.array([experience.index * lives, np.log(experience["deaths"] / lives) * lives, lives])
 
 
 def _batches(resamples: int, draws: int) -> Iterator[int]:

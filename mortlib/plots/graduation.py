@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 
 from mortlib import plots
 
@@ -24,7 +24,8 @@ def by_age(ylabel: str, lines: _Curves, dots: _Curves | None = None, *, log: boo
 def rates(lines: _Curves, dots: _Curves) -> Figure:
     """Probabilities of death by age, on a log scale with plain numbers."""
     figure = by_age("Probability of death within a year (log scale)", lines, dots, log=True)
-    _plain_ticks(figure.axes[0])
+    axis = figure.axes[0].yaxis
+    axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
     return figure
 
 
@@ -55,11 +56,8 @@ def resamples(r: np.ndarray, s: np.ndarray, age: int) -> Figure:
 
 def refinement(errors: pd.DataFrame) -> Figure:
     """A line for each column of errors, against the mesh sizes in the index."""
-    figure, ax = plots.axes("Cells along each axis", "Worst error at ages 63 to 89 (%, log scale)", log=True)
-    for name, column in errors.items():
-        ax.plot(column, marker="o", label=name)
-    ax.legend()
-    _plain_ticks(ax)
+    figure = rates(dict(errors), {})
+    figure.axes[0].set(xlabel="Intervals along each axis", ylabel="Worst error at ages 63 to 89 (%, log scale)")
     return figure
 
 
@@ -71,9 +69,3 @@ def _draw(ax: Axes, lines: _Curves, dots: _Curves) -> None:
     if ax.get_yscale() == "linear":
         ax.axhline(0, color=plots.BLACK, linewidth=0.6, linestyle="-", zorder=1)
     ax.xaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])  # type: ignore[call-arg]
-
-
-def _plain_ticks(ax: Axes) -> None:
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
-    ax.yaxis.set_minor_formatter(NullFormatter())

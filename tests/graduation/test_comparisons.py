@@ -18,6 +18,13 @@ def test_both_resamplers_agree_with_two_ages_by_hand():
     assert [plain.resamples / 100_000, tilted.probability] == pytest.approx([0.75] * 2, rel=0.01)
 
 
+def test_tilted_resampling_counts_an_edge_that_floats_miss():
+    table = TWO.assign(exposed=1000.1)
+    assert [tilted_resampling(table, age, 20_000, seed=1).probability for age in (70, 71)] == pytest.approx(
+        [0.75] * 2, rel=0.02
+    )
+
+
 def test_resampling_refuses_what_it_cannot_do():
     for resamples, message in [(0, "resamples is 0"), (1.5, "resamples is 1.5"), (10**9, "more than the limit")]:
         with pytest.raises(ml.DataError, match=message):

@@ -15,7 +15,7 @@ from mortlib.lee_carter.model import usable_cells
 from mortlib.lee_carter.replicates import CHUNK, run
 from mortlib.mortality import MortalityData, spans
 
-FEWEST_YEARS, MOST_YEARS = 10, 40
+FEWEST_YEARS, _WINDOW = 10, 40
 _SPAN = 10  # years in the shortest trend and in a block of noise, if the data has more than twice as many
 _LIFETIME = 40  # years' worth of a replicate's own trend that it gets in all, before the long-run trend takes over
 _ADULT = 30  # from this age on, rates are kept rising with age
@@ -28,6 +28,7 @@ def forecast(
     seed: int = 1,
     n_jobs: int = 1,
     *,
+    window: int = _WINDOW,
     shocks: Sequence[int] | None = None,
     catch_up: bool = True,
     trend_sd: float = 0.0035,
@@ -39,16 +40,17 @@ def forecast(
     each replicate starts from the last year's smoothed rates, draws a trend for each age, and adds past years' noise.
 
     Args:
-        data: Single ages by consecutive years, of which the last 40 are used. It needs 10, and is tested from 20.
+        data: Single ages by consecutive years. It needs 10 years, and is tested from 20.
         horizon: Years to forecast. No history has tested the bands beyond 30.
         replicates: How many futures to draw.
         seed: The same seed gives the same replicates, whatever `n_jobs` is.
         n_jobs: Workers, through joblib; -1 for all. Inside `joblib.parallel_config(backend="dask")` they are Dask's.
+        window: The most years to use, counting back from the last.
         shocks: Years of war or pandemic, to be left out as passing events. By default they are looked for, and a
             `DataWarning` names those found. `[]` keeps every year.
         catch_up: Whether each replicate moves every age's trend a random part of the way to the mean of all ages.
         trend_sd: The standard deviation of a change in the yearly trend that all ages share; 0.0035 is 0.35% a year.
-            With fewer than 40 years of data it is raised by √(40 / years).
+            That is for 40 years of data: it is multiplied by √(40 / years).
         progress: Whether to show a bar. By default, one appears after two seconds in a terminal or a live notebook.
 
     Returns:
@@ -64,14 +66,14 @@ def forecast(
     options.flag("catch_up", catch_up)
     if trend_sd != 0:
         options.between("trend_sd", trend_sd, 0, 0.1, "0.0035 for 0.35% a year")
-    history = smoothed_history(data, shocks)
+    history = smoothed_history(data, window, shocks)
     ages, past = history.index.to_numpy(), history.to_numpy()
     steps = past.shape[1] - 1
     span, ahead, projection = min(_SPAN, steps // 2), np.arange(horizon), partial(project, past)
 
     def draw(count: int, rng: np.random.Generator) -> list[np.ndarray]:
         trends = draw_trends(past, ages, span, catch_up, rng)[:count]
-        changes = rng.normal(0, trend_sd * np.sqrt(MOST_YEARS / past.shape[1]), CHUNK)[:count]
+        changes = rng.normal(0, trend_sd * np.sqrt(_WINDOW / past.shape[1]), CHUNK)[:count]
         # Noise comes in blocks of consecutive past years, which wrap round from the last to the first.
         firsts = rng.integers(steps, size=(horizon // span + 1, CHUNK))[:, :count].T
         picks = (firsts[:, ahead // span] + ahead % span) % steps
@@ -84,10 +86,10 @@ def forecast(
     return Forecast(ages, data.open_age, table, projection, draws)
 
 
-def smoothed_history(data: MortalityData, shocks: Sequence[int] | None = None) -> pd.DataFrame:
+def smoothed_history(data: MortalityData, window: int = _WINDOW, shocks: Sequence[int] | None = None) -> pd.DataFrame:
     """The smoothed log rates that a forecast rests on, age × year, with shocks and empty years bridged."""
     if isinstance(data, MortalityData):
-        data = data.select(years=data.deaths.columns.to_numpy()[-MOST_YEARS:])
+        data = data.select(years=data.deaths.columns.to_numpy()[-options.whole("window", window, 1) :])
     deaths, exposures = usable_cells(data, "ml.forecast")
     ages, years = data.deaths.axes
     named = [] if shocks is None else [options.whole("A year in shocks", year, 1000) for year in np.ravel(shocks)]

@@ -118,9 +118,10 @@ def test_dask_gives_the_same_replicates(future):
         assert_array_equal(ml.forecast(sampled(50_000), 60, 599, n_jobs=-1).e0, future.e0)
 
 
-def test_only_the_last_40_years_are_used():
+def test_only_the_last_40_years_are_used_unless_more_are_asked_for():
     data = sampled(50_000, range(1950, 2020))
     assert_array_equal(ml.forecast(data, 5, 20).e0, ml.forecast(data.select(years=YEARS), 5, 20).e0)
+    assert not np.allclose(ml.forecast(data, 5, 20).e0, ml.forecast(data, 5, 20, window=70).e0)
 
 
 def test_rates_still_rise_with_adult_age_when_the_trends_would_cross():

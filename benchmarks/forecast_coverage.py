@@ -48,8 +48,7 @@ def outcomes(histories: Histories, origins: Iterable[int] = DECADES, youngest: i
     tests = {}
     for name, data in histories.items():
         usable = [origin for origin in origins if origin - 39 >= data.deaths.columns[0]]
-        ages = [0, 65] if youngest == 0 else [65]
-        tests[name] = ml.back_test(data.select(ages=range(youngest, 100)), usable, ages=ages, **how)
+        tests[name] = ml.back_test(data.select(ages=range(youngest, 100)), usable, **{"ages": [0, 65]} | how)
     return pd.concat(tests, names=["country", "sex"])
 
 
@@ -64,6 +63,12 @@ def breakdowns(tests: pd.DataFrame) -> None:
     for by in ("sex", "country", "origin"):
         report(f"By {by}", tests, by)
     report("By years ahead", tests, pd.cut(tests["ahead"], [0, 10, 20, 30]))
+
+
+def after_a_shock(data: ml.MortalityData, *rest: int, **how: Any) -> ml.Forecast:
+    """`ml.forecast`, with 15% more deaths in the last year that it sees."""
+    excess = [1] * (data.deaths.shape[1] - 1) + [1.15]
+    return ml.forecast(ml.MortalityData(data.deaths * excess, data.exposures), *rest, **how)
 
 
 def search(histories: Histories) -> None:
@@ -98,7 +103,12 @@ def main() -> None:
         histories = four_countries()
         breakdowns(outcomes(histories))
         report("From 20 years of data", outcomes(histories, window=20))
-        report("From ages 55-99 alone", outcomes(histories, youngest=55))
+        report("From ages 55-99 alone", outcomes(histories, youngest=55, ages=[65]))
+        shocked = {"looked for": after_a_shock, "kept": partial(after_a_shock, shocks=[])}
+        report("With a shock added to the last year", outcomes(histories, methods=shocked))
+        oldest = outcomes(histories, ages=[90])
+        report("At 90", oldest)
+        print("Median less observed", oldest.eval("median - observed").groupby("method").mean().round(2), sep="\n")
         older = {name: data for name, data in histories.items() if name[0] in ("sweden", "scotland")}
         report("Origins 1920-1950", outcomes(older, range(1920, 1951, 10)))
 

@@ -92,13 +92,13 @@ def locate(country: str, root: Path | None = None) -> Source | None:
     chosen = os.environ.get("MORTLIB_DATA")
     folders = [root / Path(chosen).expanduser()] if chosen else []
     for folder in [*folders, *map(downloads, (root.resolve(), *root.resolve().parents))]:
-        found = {pin.name: _file(folder / country, pin.name) for pin in PINS[country]}
-        paths = {name: path for name, path in found.items() if path}
-        if len(paths) == len(found):
+        # The HMD's own site serves its files without the country's prefix.
+        paths = {
+            pin.name: path
+            for pin in PINS[country]
+            for name in (pin.name.removeprefix("SWE."), pin.name)
+            if (path := folder / country / name).is_file()
+        }
+        if len(paths) == len(PINS[country]):
             return Source(paths, all(pin.matches(paths[pin.name]) for pin in PINS[country]))
     return None
-
-
-def _file(folder: Path, name: str) -> Path | None:
-    # The HMD's own site serves its files without the country's prefix.
-    return next((path for path in (folder / name, folder / name.removeprefix("SWE.")) if path.is_file()), None)

@@ -116,10 +116,12 @@ class Forecast:
         """
         discount = 1 / (1 + options.between("interest", interest, -0.5, 1, "0.03 for 3%"))
         starts = range(len(self._start_years(age, cohort)))
-        batches = (slice(first, first + _AT_ONCE) for first in range(0, len(self._first_expectancy), _AT_ONCE))
-        sums = [survival.annuity(self._log_rates(rows), self._ages, age, starts, discount, cohort) for rows in batches]
+        values = np.empty((len(self._first_expectancy), len(starts)))
+        for first in range(0, len(values), _AT_ONCE):
+            rows = slice(first, first + _AT_ONCE)
+            *_, values[rows] = survival.survival_sums(self._log_rates(rows), self._ages, age, starts, discount, cohort)
         self._warn_if_cut_short()
-        return self._by_year(np.concatenate(sums))
+        return self._by_year(values)
 
     def life_table(
         self, year: int, *, age: int | None = None, cohort: bool = False, level: float = 0.9
@@ -138,20 +140,14 @@ class Forecast:
         age = int(self._ages[0]) if age is None else age
         years = self._start_years(age, cohort)
         start = options.whole("year", year, years[0], years[-1]) - years[0]
-        log_rates, ages = self._log_rates(self.converged.to_numpy()), range(age, survival.closing_age(self._ages) + 1)
-
-        def q_limits(x: int) -> np.ndarray:
-            now = start + cohort * (x - age)
-            with np.errstate(over="ignore"):
-                m = np.exp(log_rates(self._place(min(x, self._ages[-1])), slice(now, now + 1))[0])
-            return _limits(-np.expm1(-m), level)
-
-        q = np.array([*map(q_limits, ages[:-1]), np.ones(3)]).T
+        log_rates = self._log_rates(self.converged.to_numpy())
         totals = survival.survival_sums(log_rates, self._ages, age, range(start, start + 1), cohort=cohort)
-        sums = [_limits(total[:, 0], level) for total in totals]
-        e = 0.5 + np.array([*reversed(sums), np.zeros(3)]).T
+        sums = np.hstack([total.copy() for total in totals])[:, ::-1]  # replicate × age
+        sums = np.pad(sums, [(0, 0), (0, 2)])  # none at the closing age, or after it
+        q, e = _limits(1 - sums[:, :-1] / (1 + sums[:, 1:]), level), _limits(0.5 + sums[:, :-1], level)
         self._warn_if_cut_short()
-        return life_table(pd.Series(q[1], ages)).assign(qx_lower=q[0], qx_upper=q[2], ex_lower=e[0], ex_upper=e[2])
+        table = life_table(pd.Series(q[1], age + np.arange(q.shape[1])))
+        return table.assign(qx_lower=q[0], qx_upper=q[2], ex_lower=e[0], ex_upper=e[2])
 
     def _log_rates(self, rows: slice | np.ndarray) -> survival.LogRates:
         return self._project(*(each[rows] for each in self._draws))

@@ -9,24 +9,18 @@ _AROUND = 13  # years in the running median, which thus sees past a shock of six
 _LEAST_SHOCK = 0.04
 
 
-def age_weights(ages: np.ndarray, width: float) -> np.ndarray:
-    """Gaussian weights, age × age. Infants die of other causes than children, so age 0 is set ten years apart."""
-    places = np.where(ages == 0, -10, ages)
-    return np.exp(-0.5 * ((places[:, None] - places) / width) ** 2)
-
-
 def smooth_log_rates(deaths: np.ndarray, exposures: np.ndarray, ages: np.ndarray) -> np.ndarray:
     """Start from one age pattern for all years, and correct it by actual over expected deaths, ever more locally.
 
     Where deaths are few a correction is small, so an age or year with none follows its neighbours.
     """
-    near = age_weights(ages, _AGE_WIDTHS[-1])
-    died, lived = near @ deaths.sum(axis=1), near @ exposures.sum(axis=1)
+    places = np.where(ages == 0, -10, ages)  # infants die of other causes than children, so they are set apart
+    kernels = [np.exp(-0.5 * ((places[:, None] - places) / width) ** 2) for width in _AGE_WIDTHS]
+    died, lived = kernels[-1] @ deaths.sum(axis=1), kernels[-1] @ exposures.sum(axis=1)
     enough = died >= min(_CREDIBLE, died.max())
     rates = np.exp(np.interp(ages, ages[enough], np.log(died[enough] / lived[enough])))[:, None]
-    for width in _AGE_WIDTHS:
+    for near in kernels:
         rates = rates * _credible(deaths.sum(axis=1), (exposures * rates).sum(axis=1))[:, None]
-        near = age_weights(ages, width)
         rates = rates * _credible(near @ deaths, near @ (exposures * rates))
     return np.log(rates)
 
@@ -37,17 +31,18 @@ def _credible(actual: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
 
 def find_shocks(log_rates: np.ndarray, deaths: np.ndarray) -> np.ndarray:
-    """For each year, whether its mortality stands far above that of the years around it, as in a war or a pandemic.
+    """For each year, whether its mortality stands far from that of the years around: a war, or incomplete counts.
 
-    The bar is four standard deviations of the yearly steps. In the last three years it is two, because a shock that
-    is missed there is carried into every forecast year.
+    The bar is four standard deviations of the yearly steps. For high mortality in the last three years it is two,
+    because a shock that is missed there is carried into every forecast year.
     """
     level = np.average(log_rates, axis=0, weights=np.sqrt(deaths.sum(axis=1)))
     steps, years = np.diff(level), np.arange(len(level))
     spread = 1.4826 * np.median(np.abs(steps - np.median(steps)))
     level -= np.median(steps) * years
-    bar = np.where(years < len(years) - 3, 4, 2) * spread
-    return level - median_filter(level, _AROUND, mode="mirror") > np.maximum(bar, _LEAST_SHOCK)
+    excess = level - median_filter(level, _AROUND, mode="mirror")
+    bar = np.where((years >= len(years) - 3) & (excess > 0), 2, 4) * spread
+    return abs(excess) > bar.clip(_LEAST_SHOCK)
 
 
 def bridge(log_rates: np.ndarray, kept: np.ndarray) -> np.ndarray:

@@ -4,8 +4,8 @@ The force of mortality is constant within each year of age. The last fitted age'
 age, and no one lives a whole year beyond that.
 """
 
-from collections import deque
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,7 +38,8 @@ def survival_sums(
     Yields:
         Replicate × start. It is one array, overwritten at each age.
     """
-    total, oldest = None, closing_age(ages) - 1
+    total: Any = 0
+    oldest = closing_age(ages) - 1
     for x in range(oldest, age - 1, -1):
         if cohort or x < ages[-1] or x == oldest:  # else the age above had the same rate
             later = x - age if cohort else 0
@@ -47,18 +48,9 @@ def survival_sums(
                 np.exp(np.exp(divisor, out=divisor), out=divisor)
                 if discount != 1:
                     divisor /= discount  # it is then 1 / (v p)
-        if total is None:
-            total = np.zeros_like(divisor)
         total += 1
         total /= divisor
         yield total.T
-
-
-def annuity(
-    log_rates: LogRates, ages: np.ndarray, age: int, starts: range, discount: float = 1.0, cohort: bool = False
-) -> np.ndarray:
-    """The last of the `survival_sums`: the one at `age`."""
-    return deque(survival_sums(log_rates, ages, age, starts, discount, cohort), maxlen=1)[0]
 
 
 def lee_carter_rates(a: np.ndarray, b: np.ndarray, k: np.ndarray) -> LogRates:
@@ -69,4 +61,5 @@ def lee_carter_rates(a: np.ndarray, b: np.ndarray, k: np.ndarray) -> LogRates:
 
 def expectancy(ages: np.ndarray, a: np.ndarray, b: np.ndarray, k: np.ndarray) -> np.ndarray:
     """The period life expectancy at `ages[0]` under a + b k, replicate × year."""
-    return 0.5 + annuity(lee_carter_rates(a, b, k), ages, ages[0], range(k.shape[1]))
+    *_, total = survival_sums(lee_carter_rates(a, b, k), ages, ages[0], range(k.shape[1]))
+    return 0.5 + total

@@ -77,7 +77,7 @@ def forecast(
         # Noise comes in blocks of consecutive past years, which wrap round from the last to the first.
         firsts = rng.integers(steps, size=(horizon // span + 1, CHUNK))[:, :count].T
         picks = (firsts[:, ahead // span] + ahead % span) % steps
-        sums = survival.annuity(projection(trends, changes, picks), ages, ages[0], range(horizon))
+        *_, sums = survival.survival_sums(projection(trends, changes, picks), ages, ages[0], range(horizon))
         return [0.5 + sums, trends, changes, picks]
 
     first, *draws = run(draw, replicates, seed, n_jobs, progress)
@@ -94,15 +94,16 @@ def smoothed_history(data: MortalityData, window: int = _WINDOW, shocks: Sequenc
     ages, years = data.deaths.axes
     named = [] if shocks is None else [options.whole("A year in shocks", year, 1000) for year in np.ravel(shocks)]
     kept = exposures.any(axis=0) & ~years.isin(named)
+    deaths, exposures = deaths * kept, exposures * kept
     if kept.sum() < FEWEST_YEARS or deaths.sum() < kept.sum():
         raise DataError(
             f"The data has {kept.sum()} usable years and {deaths.sum():,.0f} deaths. ml.forecast needs at least "
             f"{FEWEST_YEARS} years, and a death for each year. ml.bootstrap works from 3 years."
         )
-    log_rates = surface.smooth_log_rates(deaths * kept, exposures * kept, ages.to_numpy())
+    log_rates = surface.smooth_log_rates(deaths, exposures, ages.to_numpy())
     if shocks is None and (found := kept & surface.find_shocks(log_rates, deaths)).any():
         warnings.warn(
-            f"Mortality in {spans(years[found])} stands far above that of the years around. It is left out as a "
+            f"Mortality in {spans(years[found])} stands far from that of the years around. It is left out as a "
             "passing shock, and the bands allow for no new one. To choose the years yourself, give shocks=[...]; "
             "shocks=[] keeps them all.",
             DataWarning,

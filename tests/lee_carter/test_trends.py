@@ -142,6 +142,12 @@ def test_a_shock_is_named_and_left_out(years):
     assert_allclose(found.e0, ml.forecast(data, 20, 500, shocks=years).e0, rtol=1e-4)
 
 
+def test_a_last_year_with_incomplete_counts_is_left_out():
+    with pytest.warns(ml.DataWarning, match="Mortality in 2019"):
+        found = ml.forecast(sampled(50_000, excess=np.where(YEARS == 2019, 0.8, 1)), 1, 500)
+    assert found.e0[2020].median() == pytest.approx(true_expectancy(2020), abs=0.2)
+
+
 def test_a_shock_that_is_kept_lowers_the_start():
     data = sampled(50_000, excess=np.where(YEARS == 2019, 1.15, 1))
     assert ml.forecast(data, 1, 500, shocks=[]).e0[2020].median() < true_expectancy(2020) - 1

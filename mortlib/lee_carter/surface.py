@@ -6,7 +6,7 @@ from scipy.ndimage import median_filter
 _AGE_WIDTHS = (np.inf, 12, 3)  # standard deviations of the kernels, in years of age
 _CREDIBLE = 10  # deaths: this many count as much as the smoother estimate that they correct
 _AROUND = 13  # years in the running median, which thus sees past a shock of six years, or of three at the end
-_LEAST_SHOCK = 0.04
+_LEAST_RISE, _LEAST_DIP = 0.04, 0.1  # a smaller dip may be real progress
 
 
 def smooth_log_rates(deaths: np.ndarray, exposures: np.ndarray, ages: np.ndarray) -> np.ndarray:
@@ -41,8 +41,8 @@ def find_shocks(log_rates: np.ndarray, deaths: np.ndarray) -> np.ndarray:
     spread = 1.4826 * np.median(np.abs(steps - np.median(steps)))
     level -= np.median(steps) * years
     excess = level - median_filter(level, _AROUND, mode="mirror")
-    bar = np.where((years >= len(years) - 3) & (excess > 0), 2, 4) * spread
-    return abs(excess) > bar.clip(_LEAST_SHOCK)
+    bar = np.where(years < len(years) - 3, 4, 2) * spread
+    return (excess > bar.clip(_LEAST_RISE)) | (excess < -max(4 * spread, _LEAST_DIP))
 
 
 def bridge(log_rates: np.ndarray, kept: np.ndarray) -> np.ndarray:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 from scipy import optimize, stats
-from scipy.special import comb
 
+from mortlib import options
 from mortlib.errors import DataError, FitError
 
 
@@ -15,8 +15,7 @@ def whittaker_henderson(experience: pd.DataFrame, smoothing: float, order: int =
     is the number of deaths, about the inverse of a crude log rate's variance.
     """
     deaths, exposed = experience["deaths"].to_numpy(float), experience["exposed"].to_numpy(float)
-    if not 0 < smoothing < np.inf:
-        raise DataError(f"smoothing is {smoothing}. Give a positive number.")
+    options.between("smoothing", smoothing, 0, np.inf, "10_000")
     if (np.diff(experience.index) != 1).any() or np.count_nonzero(deaths) < order:
         raise DataError(f"Whittaker-Henderson needs consecutive ages, at least {order} of them with deaths.")
     crude = np.log(np.divide(deaths, exposed, out=np.ones_like(deaths), where=deaths > 0))  # no deaths, no weight
@@ -45,8 +44,8 @@ def gompertz(experience: pd.DataFrame) -> pd.Series:
 
 def deviations(experience: pd.DataFrame, rates: pd.Series) -> pd.Series:
     """Actual less expected deaths, in binomial standard deviations, at the ages of `rates`."""
-    deaths, exposed = (experience.loc[rates.index, name] for name in ("deaths", "exposed"))
-    return (deaths - exposed * rates) / (exposed * rates * (1 - rates)) ** 0.5
+    expected = experience.loc[rates.index, "exposed"] * rates
+    return (experience.loc[rates.index, "deaths"] - expected) / (expected * (1 - rates)) ** 0.5
 
 
 def roughness(rates: pd.Series) -> float:
@@ -61,9 +60,7 @@ def standard_tests(experience: pd.DataFrame, rates: pd.Series, parameters: float
     """
     z = deviations(experience, rates).to_numpy()
     positive = z > 0
-    plus, minus = int(positive.sum()), int((~positive).sum())
-    runs = int((np.diff(positive.astype(int), prepend=0) == 1).sum())
-    fewer = np.arange(1, runs + 1)
+    plus, runs = np.count_nonzero(positive), np.count_nonzero(np.diff(positive, prepend=0) == 1)
     results = {
         "chi-square": z @ z,
         "degrees of freedom": len(z) - parameters,
@@ -71,7 +68,7 @@ def standard_tests(experience: pd.DataFrame, rates: pd.Series, parameters: float
         "positive": plus,
         "p, signs": stats.binomtest(plus, len(z)).pvalue,
         "positive runs": runs,
-        "p, runs": comb(plus - 1, fewer - 1) @ comb(minus + 1, fewer) / comb(len(z), plus) if plus else 1.0,
+        "p, runs": stats.hypergeom.cdf(runs, len(z), len(z) - plus + 1, plus) if plus else 1.0,
         "third differences": roughness(rates),
     }
     return pd.Series(results)

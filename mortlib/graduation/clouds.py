@@ -34,9 +34,9 @@ class Cloud:
 
     def mean_abs_dev(self) -> np.ndarray:
         """Along each axis, taking each line as normal."""
-        distance = self.points - self.mean()
         sd = np.sqrt(np.maximum(np.diagonal(self.spreads, axis1=1, axis2=2), 1e-20))
-        return self.masses @ (2 * sd * _density(distance / sd) + distance * (2 * ndtr(distance / sd) - 1))
+        z = (self.points - self.mean()) / sd
+        return self.masses @ (sd * (2 * _density(z) + z * (2 * ndtr(z) - 1)))
 
 
 def condition(cloud: Cloud, ages: Iterable[int]) -> pd.DataFrame:
@@ -50,20 +50,17 @@ def condition(cloud: Cloud, ages: Iterable[int]) -> pd.DataFrame:
     (var_r, cov), (_, var_s) = (gradients @ cloud.spreads @ gradients.transpose(0, 2, 1)).transpose(1, 2, 0)
     sd_r = np.sqrt(np.maximum(var_r, 1e-10))  # a line that is one point has no spread but rounding error
     slope = cov / sd_r
-    rows = {}
-    for age in ages:
-        # Standardised R lies between a and b: the chance of that, and its first two partial moments.
-        a, b = (age - 0.5 - r) / sd_r, (age + 0.5 - r) / sd_r
-        inside = np.where(a > 0, ndtr(-a) - ndtr(-b), ndtr(b) - ndtr(a))
-        first, second = _density(a) - _density(b), a * _density(a) - b * _density(b)
-        if (probability := cloud.masses @ inside) == 0:
-            rows[age] = [np.nan, np.nan, 0]
-            continue
-        mean = cloud.masses @ (inside * s + slope * first) / probability
-        squares = inside * ((s - mean) ** 2 + var_s) + 2 * (s - mean) * slope * first + slope**2 * second
-        deviation = np.sqrt(max(cloud.masses @ squares / probability, 0))
-        rows[age] = [10**mean, 10**mean * np.log(10) * deviation, probability]
-    return pd.DataFrame(rows, index=["graduated", "std_error", "probability"]).T.rename_axis("age")
+    # A row for each age, in whose strip standardised R lies between a and b: the chance, and two partial moments.
+    index = pd.Index(ages, name="age")
+    a, b = (np.subtract.outer(index.to_numpy() + side, r) / sd_r for side in (-0.5, 0.5))
+    inside = np.where(a > 0, ndtr(-a) - ndtr(-b), ndtr(b) - ndtr(a))
+    first, second = _density(a) - _density(b), a * _density(a) - b * _density(b)
+    probability = pd.Series(inside @ cloud.masses, index)
+    mean = (inside * s + slope * first) @ cloud.masses / probability.where(probability > 0)
+    gap = s - mean.to_numpy()[:, None]
+    variance = (inside * (gap**2 + var_s) + 2 * gap * slope * first + slope**2 * second) @ cloud.masses / probability
+    std_error = 10**mean * np.log(10) * variance.clip(0) ** 0.5
+    return pd.DataFrame({"graduated": 10**mean, "std_error": std_error, "probability": probability})
 
 
 def _density(z: np.ndarray) -> np.ndarray:

@@ -41,8 +41,9 @@ def graduate(ages: ArrayLike, deaths: ArrayLike, exposed: ArrayLike, *, transfor
     """
     experience = checked(ages, deaths, exposed)
     law = conditional_law(triplets(experience, transform), experience.index)
-    graduated = TRANSFORMS[transform].back(law["mean"].to_numpy())
-    std_error = TRANSFORMS[transform].slope(graduated) * np.sqrt(law["variance"])
+    _, back, slope = TRANSFORMS[transform]
+    graduated = back(law["mean"].to_numpy())
+    std_error = slope(graduated) * np.sqrt(law["variance"])
     return pd.DataFrame({"graduated": graduated, "std_error": std_error, "probability": law["probability"]})
 
 

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -17,19 +18,11 @@ from mortlib.errors import DataError, DataWarning
 EXPOSURE_RATIO = 10**15  # past this, the smallest exposure is lost when it is added to the largest
 
 
-@dataclass(frozen=True)
-class Transform:
-    """The scale on which rates are averaged. `slope` is the derivative of `back`, as a function of the rate."""
-
-    forward: Callable[[np.ndarray], np.ndarray]
-    back: Callable[[np.ndarray], np.ndarray]
-    slope: Callable[[np.ndarray], np.ndarray]
-
-
-TRANSFORMS = {
-    "log": Transform(np.log, np.exp, np.asarray),
-    "logit": Transform(logit, expit, lambda q: q * (1 - q)),
-    "none": Transform(np.asarray, np.asarray, np.ones_like),
+#: For each scale on which rates are averaged: the way there, the way back, and the latter's slope at a given rate.
+TRANSFORMS: dict[str, tuple[Callable, ...]] = {
+    "log": (np.log, np.exp, np.asarray),
+    "logit": (logit, expit, lambda q: q * (1 - q)),
+    "none": (np.asarray, np.asarray, np.ones_like),
 }
 
 
@@ -81,20 +74,16 @@ def checked(ages: ArrayLike, deaths: ArrayLike, exposed: ArrayLike) -> pd.DataFr
 
 
 def _numbers(column: ArrayLike, name: str) -> np.ndarray:
-    try:
-        numeric = np.asarray(column).dtype.kind in "iufO" and not np.ma.is_masked(column)
-        numbers = np.asarray(column, dtype=float) if numeric else None
-    except (TypeError, ValueError, OverflowError):
-        numbers = None
-    if numbers is None or numbers.ndim != 1 or numbers.size == 0:
-        raise DataError(f"{name} must be a list, array or Series of numbers, one for each age, with none missing.")
-    return numbers
+    with suppress(TypeError, ValueError, OverflowError):
+        numbers = np.asarray(column)
+        if numbers.dtype.kind in "iufO" and numbers.ndim == 1 and numbers.size and not np.ma.is_masked(column):
+            return numbers.astype(float)
+    raise DataError(f"{name} must be a list, array or Series of numbers, one for each age, with none missing.")
 
 
 def triplets(experience: pd.DataFrame, transform: str = "log") -> Triplets:
     """One triplet for each age with exposure. An age whose transformed rate is infinite is pooled with the next."""
-    options.one_of("transform", transform, *TRANSFORMS)
-    forward = TRANSFORMS[transform].forward
+    forward, *_ = TRANSFORMS[options.one_of("transform", transform, *TRANSFORMS)]
     if len(empty := experience.index[experience["exposed"] == 0]):
         warnings.warn(f"No lives are exposed at {named(empty)}: given no weight.", DataWarning, stacklevel=3)
     used = experience[experience["exposed"] > 0]
@@ -116,7 +105,7 @@ def triplets(experience: pd.DataFrame, transform: str = "log") -> Triplets:
     return Triplets(np.add.reduceat(u, starts), np.add.reduceat(w, starts), forward(rates))
 
 
-def _pool_starts(deaths: np.ndarray, exposed: np.ndarray, forward: Callable[[np.ndarray], np.ndarray]) -> list[int]:
+def _pool_starts(deaths: np.ndarray, exposed: np.ndarray, forward: Callable) -> list[int]:
     """Where each pool begins. A pool closes once its rate can be transformed; ages left over join the last."""
     starts, start = [], 0
     for end in range(1, len(deaths) + 1):

@@ -24,7 +24,6 @@ def invert(triplets: Triplets, ages: np.ndarray) -> np.ndarray:
     draws, lives = len(triplets.w), triplets.lives
     least_variance = (np.ptp(triplets.values) / 300) ** 2  # a smaller one need not be right in proportion
     excess = cache(triplets.excess)
-    rounded = cache(lambda edge: excess(edge).astype(float))
 
     @cache
     def shared_tail(edge: float, side: int, among: tuple[int, ...], effort: Effort) -> Tail:
@@ -33,12 +32,12 @@ def invert(triplets: Triplets, ages: np.ndarray) -> np.ndarray:
 
     def beyond(edge: float, side: int, rows: np.ndarray, effort: Effort) -> Tail:
         """The tail above an edge (side 1) or below it (−1). With side 0, Z is always 0: every resample counts."""
-        rows = _possible(rows, draws, side * rounded(edge))
+        rows = _possible(rows, draws, side * excess(edge))
         return shared_tail(edge, side, tuple(rows), effort) if len(rows) else _EMPTY
 
     def band(age: int) -> tuple[float, float, float, float]:
         low, high = age - 0.5, age + 0.5
-        rows = _possible(np.arange(draws), draws, rounded(low), -rounded(high))
+        rows = _possible(np.arange(draws), draws, excess(low), -excess(high))
         if not len(rows):
             return 0.0, math.nan, math.nan, 0.0
         # The first tail less the others. They point away from the middle of R, so they are small and little cancels.
@@ -66,7 +65,7 @@ def invert(triplets: Triplets, ages: np.ndarray) -> np.ndarray:
 def _possible(rows: np.ndarray, draws: int, *excesses: np.ndarray) -> np.ndarray:
     """Those of `rows` that can be in a resample for which the sum of each excess is not negative."""
     while len(rows):
-        z = np.array(excesses)[:, rows]
+        z = np.array(excesses, float)[:, rows]
         fits = ((draws - 1) * z.max(axis=1, keepdims=True) + z >= -1e-12 * abs(z)).all(axis=0)
         if fits.all():
             break

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mortlib import options
 from mortlib.errors import DataError
 from mortlib.graduation.clouds import Cloud
 
-_SIZES = range(2, 61)  # any finer, and a chain of sums takes many minutes
 _PAIRS = 2**14  # formed at a time
 _ROW, _COLUMN = np.triu_indices(3)
 _CORNERS = np.array(list(np.ndindex(2, 2, 2)))
@@ -31,8 +31,7 @@ class Mesh:
     covariances: bool = True
 
     def __post_init__(self) -> None:
-        if not isinstance(self.size, int | np.integer) or self.size not in _SIZES:
-            raise DataError(f"The mesh size is {self.size!r}. Give a whole number from {_SIZES[0]} to {_SIZES[-1]}.")
+        options.whole("The mesh size", self.size, 2, 60)  # any finer, and a chain of sums takes many minutes
 
     def axes(self, point: np.ndarray) -> np.ndarray:
         """The coordinates that are cut into equal steps. `point` has a row for each of X, Y and Z."""

@@ -1,13 +1,11 @@
 """The same graduation by random resampling: plain, and tilted so that rare ages are reached."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import logsumexp, softmax
+from scipy.special import log_softmax, logsumexp, softmax
 
-from mortlib import limits
+from mortlib import limits, options
 from mortlib.errors import DataError
 
 _DRAWS = 2**16  # made at a time
@@ -18,18 +16,12 @@ def plain_resampling(experience: pd.DataFrame, resamples: int, seed: int) -> pd.
 
     `experience` has the columns `deaths` and `exposed`, by age, with some deaths at every age.
     """
-    ages, columns = experience.index.to_numpy(), _columns(experience)
-    rng, count, total = np.random.default_rng(seed), np.zeros(ages.max() + 1, int), np.zeros(ages.max() + 1)
-    for size in _batches(resamples, len(ages)):
-        drawn = rng.integers(len(ages), size=(size, len(ages)))
-        u, v, w = (column.take(drawn).sum(axis=1) for column in columns)
-        # An R on the edge between two ages belongs to both.
-        below, above = np.ceil(u / w - 0.5).astype(int), np.floor(u / w + 0.5).astype(int)
-        at, s = np.r_[below, above[above > below]], np.r_[v / w, (v / w)[above > below]]
-        count += np.bincount(at, minlength=len(count))
-        total += np.bincount(at, s, minlength=len(count))
-    graduated = np.exp(total / np.where(count > 0, count, np.nan))
-    return pd.DataFrame({"resamples": count[ages], "graduated": graduated[ages]}, experience.index)
+    r, s = _resample(experience, resamples, np.random.default_rng(seed))
+    # An R on the edge between two ages belongs to both.
+    below, above = np.ceil(r - 0.5).astype(int), np.floor(r + 0.5).astype(int)
+    strips = pd.Series(np.r_[s, s[above > below]]).groupby(np.r_[below, above[above > below]])
+    counts = strips.size().reindex(experience.index, fill_value=0)
+    return pd.DataFrame({"resamples": counts, "graduated": np.exp(strips.mean())}, experience.index)
 
 
 def tilted_resampling(experience: pd.DataFrame, age: int, resamples: int, seed: int) -> pd.Series:
@@ -38,20 +30,18 @@ def tilted_resampling(experience: pd.DataFrame, age: int, resamples: int, seed: 
     Ages are drawn with unequal chances that put R near `age`. Each resample is then weighted by its chance under
     equal draws divided by its chance under these.
     """
-    ages, columns = experience.index.to_numpy(), _columns(experience)
-    lives = columns[2]
-    n, rng = len(ages), np.random.default_rng([seed, age])
+    ages, lives = experience.index.to_numpy(), experience["exposed"].to_numpy(float)
     # Aim at the edge of the age that is nearer the middle of R: most of the age's probability lies there.
     excess = (ages - np.clip(np.average(ages, weights=lives), age - 0.5, age + 0.5)) * lives
-    exponents = _tilt(excess) * excess
-    log_weights, s = [], []
-    for size in _batches(resamples, n):
-        drawn = rng.choice(n, (size, n), p=softmax(exponents))  # `multinomial` rests on `binomial`, whose stream varies
-        u, v, w, tilt = (column.take(drawn).sum(axis=1) for column in (*columns, exponents))
-        near = abs(u / w - age) <= 0.5 + 1e-12
-        log_weights.append(n * (logsumexp(exponents) - np.log(n)) - tilt[near])
-        s.append((v / w)[near])
-    return _weighted(np.concatenate(log_weights), np.concatenate(s), resamples)
+    log_chances = log_softmax(_tilt(excess) * excess)
+    r, s, log_weights = _resample(experience, resamples, np.random.default_rng([seed, age]), log_chances)
+    names = ["graduated", "std_error", "probability", "graduated_error", "probability_error"]
+    if not (near := abs(r - age) <= 0.5 + 1e-12).any():
+        return pd.Series(np.nan, names)
+    s, shares, probability = s[near], softmax(log_weights[near]), np.exp(logsumexp(log_weights[near])) / resamples
+    rate, squares = np.exp(shares @ s), (s - shares @ s) ** 2
+    errors = np.sqrt([shares**2 @ squares, max(shares @ shares - 1 / resamples, 0)])
+    return pd.Series([rate, rate * np.sqrt(shares @ squares), probability, *errors], names)
 
 
 def _tilt(excess: np.ndarray) -> float:
@@ -62,32 +52,20 @@ def _tilt(excess: np.ndarray) -> float:
     return brentq(lambda theta: softmax(theta * excess) @ excess, -reach, reach, xtol=1e-9 / abs(excess).max())
 
 
-def _weighted(log_weights: np.ndarray, s: np.ndarray, resamples: int) -> pd.Series:
-    names = ["graduated", "std_error", "probability", "graduated_error", "probability_error"]
-    if not len(s):
-        return pd.Series(np.nan, names)
-    shares = softmax(log_weights)
-    mean = shares @ s
-    estimates = [
-        np.exp(mean),
-        np.exp(mean) * np.sqrt(shares @ (s - mean) ** 2),
-        np.exp(logsumexp(log_weights)) / resamples,
-    ]
-    errors = [np.sqrt(shares**2 @ (s - mean) ** 2), np.sqrt(max(shares @ shares - 1 / resamples, 0))]
-    return pd.Series(estimates + errors, names)
-
-
-def _columns(experience: pd.DataFrame) -> np.ndarray:
-    """U, V and W for one draw of each age."""
+def _resample(
+    experience: pd.DataFrame, resamples: int, rng: np.random.Generator, log_chances: np.ndarray | None = None
+) -> list[np.ndarray]:
+    """Each resample's R and S and, if the ages' chances are unequal, the log of its weight."""
+    limits.refuse_above(limits.REPLICATES, options.whole("resamples", resamples, 1), "resamples", "Ask for fewer.")
     if (none := ~(experience["deaths"] > 0)).any():
         raise DataError(f"Age {none.idxmax()} has no deaths, so no log rate to resample. Use `graduate`.")
-    lives = experience["exposed"].to_numpy(float)
-    return np.array([experience.index * lives, np.log(experience["deaths"] / lives) * lives, lives])
-
-
-def _batches(resamples: int, draws: int) -> Iterator[int]:
-    if not isinstance(resamples, int | np.integer) or resamples < 1:
-        raise DataError(f"resamples is {resamples!r}. Give a whole number, 1 or more.")
-    limits.refuse_above(limits.REPLICATES, resamples, "resamples", "Ask for fewer.")
-    size = _DRAWS // draws
-    return (min(size, resamples - start) for start in range(0, resamples, size))
+    n, lives, chances = len(experience), experience["exposed"].to_numpy(float), None
+    columns = [experience.index.to_numpy() * lives, np.log(experience["deaths"].to_numpy(float) / lives) * lives, lives]
+    if log_chances is not None:
+        chances = np.exp(log_chances)
+        columns.append(-np.log(n) - log_chances)
+    # Single draws, since `multinomial` rests on `binomial`, whose stream varies between releases of NumPy.
+    size = _DRAWS // n
+    batches = (rng.choice(n, (min(size, left), n), p=chances) for left in range(resamples, 0, -size))
+    u, v, w, *log_weights = np.hstack([[column.take(drawn).sum(axis=1) for column in columns] for drawn in batches])
+    return [u / w, v / w, *log_weights]

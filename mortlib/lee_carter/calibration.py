@@ -44,7 +44,7 @@ def _chance_inside(
     truth: LeeCarterFit, centre: np.ndarray, spread: np.ndarray, bands: list[pd.DataFrame]
 ) -> np.ndarray:
     """Band × year: the chance that a normal k gives a life expectancy between the limits."""
-    k = np.linspace((centre + 6 * spread).max(), (centre - 6 * spread).min(), 2000)
+    k = np.linspace((centre + 6 * spread).max(), (centre - 6 * spread).min(), 500)
     # Where some b is negative, life expectancy peaks at a very low k. Beyond that it is taken as level.
     rising = np.maximum.accumulate(expectancy_at(truth, k))
     lower, upper = (np.interp([band[limit] for band in bands], rising, k) for limit in ("lower", "upper"))

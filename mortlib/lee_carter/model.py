@@ -11,7 +11,7 @@ from mortlib.errors import DataError, DataWarning, FitError
 from mortlib.lee_carter import thin
 from mortlib.lee_carter.newton import Parameters, maximise
 from mortlib.lee_carter.residuals import deviance_residuals
-from mortlib.mortality import MortalityData, spans
+from mortlib.mortality import MortalityData
 
 FEWEST_YEARS = 3  # two steps of k, for a drift and a variance
 _TOLERANCE = 1e-14
@@ -112,21 +112,12 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
     filled = thin.borrow(ages, borrowers, deaths.copy(), exposures)
     remedy = thin.remedy(ages, totals)
     _refuse_if_bare(filled, exposures, ages, years, remedy)
-    found = _poisson(filled, exposures, ages, remedy) if method == "poisson" else _svd(deaths, exposures, ages, years)
-    if np.ptp(found.log_rates(), axis=1).max() < 1e-9:
+    if np.allclose(deaths * exposures.sum(axis=1)[:, None], totals[:, None] * exposures, rtol=1e-9, atol=0):
         raise FitError("The death rates are the same in every year, so there is no trend to fit.")
+    found = _poisson(filled, exposures, ages, remedy) if method == "poisson" else _svd(deaths, exposures, ages, years)
     if abs(found.b.sum()) < 1e-8 * np.abs(found.b).sum():
         raise FitError("Rising and falling rates cancel, so b cannot be scaled to sum to 1. Select other ages.")
-    for named, outcome in (
-        (
-            borrowers,
-            "Each such age is fitted to the rates of the ages round it. Such thin data can make bands far too wide.",
-        ),
-        ((totals < thin.FEW) & ~borrowers, f"The forecast rates there may be far out. {remedy}"),
-    ):
-        if named.any():
-            few = f"There are too few deaths for a trend at age {spans(ages[named])}: under {thin.FEW} each, in all."
-            warnings.warn(f"{few} {outcome}", DataWarning, stacklevel=2)
+    thin.warn(ages, totals, borrowers)
     a, b, k = found.normalised()
     expected = exposures * np.exp(found.log_rates())
     return LeeCarterFit(
@@ -182,12 +173,8 @@ def _poisson(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, remedy: 
     a = np.log(deaths.sum(axis=1) / exposures.sum(axis=1))
     k = np.log(deaths.sum(axis=0) / (np.exp(a) @ exposures))
     k += np.linspace(0.01, -0.01, len(k))  # the ratios alone may be level, or lead to a saddle point
-    start = Parameters(a, np.ones(len(ages)), k)
-    if np.allclose(deaths, np.exp(a)[:, None] * exposures, rtol=1e-9, atol=0):
-        return start._replace(k=0 * k)
-    found, unsettled = maximise(deaths[None], exposures, start, _TOLERANCE)
+    found, (place,) = maximise(deaths[None], exposures, Parameters(a, np.ones_like(a), k), _TOLERANCE)
     if np.isnan(found.k).any():
-        place = unsettled[0]
         raise FitError(
             f"The Lee-Carter fit did not converge. The rates at age {ages[place]} were still moving: it has deaths in "
             f"{np.count_nonzero(deaths[place])} of {len(k)} years. {remedy}"

@@ -28,18 +28,17 @@ class Parameters(NamedTuple):
         return Parameters(self.a + self.b * centre, self.b / scale, (self.k - centre) * scale)
 
 
-class Maximum(NamedTuple):
-    """The parameters of each table, not normalised. They are NaN for a table that did not converge."""
-
-    parameters: Parameters
-    unsettled: np.ndarray  # for such a table, the place of the age that was still moving most
-
-
-def maximise(deaths: np.ndarray, exposures: np.ndarray, start: Parameters, tolerance: float) -> Maximum:
+def maximise(
+    deaths: np.ndarray, exposures: np.ndarray, start: Parameters, tolerance: float
+) -> tuple[Parameters, np.ndarray]:
     """Fit each table of `deaths` (table × age × year), all from one start. An empty cell has 0 deaths and exposure.
 
     A table has converged when a whole round lowers its deviance by less than `tolerance`. The sums are done in the
     precision of `deaths`.
+
+    Returns:
+        Each table's parameters, not normalised, or NaN if it did not converge; and the place of the age that was
+        still moving most.
     """
     tables, ages, years = deaths.shape
     found = Parameters(*(np.full((tables, size), np.nan) for size in (ages, ages, years)))
@@ -60,7 +59,7 @@ def maximise(deaths: np.ndarray, exposures: np.ndarray, start: Parameters, toler
                 break
             if not staying.all():
                 waiting, ab, powers, deaths = (each[staying] for each in (waiting, ab, powers, deaths))
-    return Maximum(found, unsettled)
+    return found, unsettled
 
 
 def _expected(ab: np.ndarray, powers: np.ndarray, exposures: np.ndarray) -> np.ndarray:

@@ -77,11 +77,11 @@ def bootstrap(
     def draw(count: int, rng: np.random.Generator) -> list[np.ndarray]:
         # The future has its own stream, so that two methods run with one seed meet the same shocks.
         past, future = rng.spawn(2)
-        draws, floored = sampler(count, past)
-        a, b, k = draws.parameters.normalised()
+        parameters, unsettled, floored = sampler(count, past)
+        a, b, k = parameters.normalised()
         path = walk(k, future.standard_normal((1 + horizon, CHUNK))[:, :count], random_drift)
         first = _expectancies(ages.to_numpy(), jump_off_levels(a, b, k, observed), b, path)
-        return [a, b, k, path, first, draws.unsettled, np.pad([floored], (0, count - 1))]
+        return [a, b, k, path, first, unsettled, np.pad([floored], (0, count - 1))]
 
     *arrays, unsettled, floored = run(draw, replicates, seed, n_jobs, progress)
     index = pd.RangeIndex(replicates, name="replicate")
@@ -95,7 +95,7 @@ def bootstrap(
     forecast = BootstrapForecast(
         ages.to_numpy(), fit.data.open_age, first, lee_carter_rates, draws, ax, bx, kt, future_kt, int(floored.sum())
     )
-    _report_failures(forecast, unsettled)
+    _report_failures(ages[unsettled[np.isnan(k[:, 0])]], replicates)
     return forecast
 
 
@@ -130,12 +130,12 @@ def _observed_log_rates(fit: LeeCarterFit) -> np.ndarray:
     return np.log(rates.to_numpy(dtype=float))
 
 
-def _report_failures(forecast: BootstrapForecast, unsettled: np.ndarray) -> None:
-    if not forecast.failed:
-        return
-    age = forecast.ax.columns[int(np.bincount(unsettled[~forecast.converged.to_numpy()]).argmax())]
-    count = f"{forecast.failed} of {len(unsettled)} replicates did not converge, most often because of age {age}."
-    remedy = "Select ages with more deaths, or more years."
-    if forecast.failed == len(unsettled):
-        raise FitError(f"{count} {remedy}")
-    warnings.warn(f"{count} Their rows are NaN, and intervals use the rest. {remedy}", DataWarning, stacklevel=3)
+def _report_failures(culprits: pd.Index, replicates: int) -> None:
+    """`culprits` has an age for each replicate that did not converge."""
+    if len(culprits):
+        age = culprits.value_counts().index[0]
+        count = f"{len(culprits)} of {replicates} replicates did not converge, most often because of age {age}."
+        remedy = "Select ages with more deaths, or more years."
+        if len(culprits) == replicates:
+            raise FitError(f"{count} {remedy}")
+        warnings.warn(f"{count} Their rows are NaN, and intervals use the rest. {remedy}", DataWarning, stacklevel=3)

@@ -7,7 +7,7 @@ import numpy as np
 from mortlib.lee_carter import thin
 from mortlib.lee_carter.blocks import Blocks
 from mortlib.lee_carter.model import LeeCarterFit, parameters_of
-from mortlib.lee_carter.newton import Maximum, Parameters, maximise
+from mortlib.lee_carter.newton import Parameters, maximise
 from mortlib.lee_carter.residuals import deaths_from
 
 # A last round that gains less than this has moved no parameter by a hundredth of its standard error.
@@ -16,8 +16,9 @@ _CELLS_AT_ONCE = 2**18  # few enough to stay in the processor's cache
 # Rounding in single precision moves the deviance by up to 3e-13 for each death, which must stay well under TOLERANCE.
 _MOST_DEATHS_IN_SINGLE = 5e7
 
-#: From a count and a generator to that many replicates, and the number of residuals too low for any number of deaths.
-Sampler = Callable[[int, np.random.Generator], tuple[Maximum, int]]
+#: What `maximise` returns, and how many residuals were too low for any number of deaths.
+Draws = tuple[Parameters, np.ndarray, int]
+Sampler = Callable[[int, np.random.Generator], Draws]
 
 
 def refitting(fit: LeeCarterFit, block: tuple[int, int], *, poisson: bool) -> Sampler:
@@ -43,14 +44,14 @@ def refitting(fit: LeeCarterFit, block: tuple[int, int], *, poisson: bool) -> Sa
             return deaths_from(blocks.resample(count, rng), expected)
         return rng.poisson(observed, (count, *observed.shape)).astype(expected.dtype), 0
 
-    def draw(count: int, rng: np.random.Generator) -> tuple[Maximum, int]:
+    def draw(count: int, rng: np.random.Generator) -> Draws:
         # Once glibc has freed one large array it keeps smaller ones for reuse. Until then it hands each batch's
         # arrays back to the system, and fetching them again takes as long as the arithmetic.
         np.empty(8 * _CELLS_AT_ONCE)
         batches = (new_deaths(min(batch, count - first), rng) for first in range(0, count, batch))
         deaths, floored = zip(*batches, strict=True)
         tables = thin.borrow(fit.ax.index, borrowers, np.concatenate(deaths), exposures)
-        return maximise(tables, exposures, parameters_of(fit), TOLERANCE), sum(floored)
+        return *maximise(tables, exposures, parameters_of(fit), TOLERANCE), sum(floored)
 
     return draw
 
@@ -73,8 +74,8 @@ def parametric(fit: LeeCarterFit) -> Sampler:
     free = np.delete(free, [last_b, -1], axis=1)
     spread = np.linalg.solve(np.linalg.cholesky(free.T @ information @ free), free.T)
 
-    def draw(count: int, rng: np.random.Generator) -> tuple[Maximum, int]:
+    def draw(count: int, rng: np.random.Generator) -> Draws:
         draws = np.concatenate(centre) + rng.standard_normal((count, len(spread))) @ spread
-        return Maximum(Parameters(*np.split(draws, [ages, 2 * ages], axis=1)), np.zeros(count, dtype=int)), 0
+        return Parameters(*np.split(draws, [ages, 2 * ages], axis=1)), np.zeros(count, dtype=int), 0
 
     return draw

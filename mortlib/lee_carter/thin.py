@@ -1,7 +1,12 @@
 """Ages with too few deaths for a level and a trend of their own."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
+
+from mortlib.errors import DataWarning
+from mortlib.mortality import spans
 
 # Deaths at one age, in all years together. With d of them, chance alone puts a rate out by a factor of about
 # exp(3.5 / √d), at a horizon as long as the fitted period: 2 with FEW, and 3 with TOO_FEW.
@@ -25,6 +30,17 @@ def remedy(ages: pd.Index, totals: np.ndarray) -> str:
     run = max(np.split(kept, np.flatnonzero(np.diff(kept) > 1) + 1), key=len)
     fewer_ages = f", or data.select(ages=range({run[0]}, {run[-1] + 1}))" if 0 < len(run) < len(ages) else ""
     return f"Use more years{fewer_ages}."
+
+
+def warn(ages: pd.Index, totals: np.ndarray, borrowed: np.ndarray) -> None:
+    """Name the ages that have FEW deaths, and say what became of them."""
+    for named, outcome in (
+        (borrowed, "Each is fitted to the rates of the ages round it. Such thin data can make bands far too wide."),
+        ((totals < FEW) & ~borrowed, f"The forecast rates there may be far out. {remedy(ages, totals)}"),
+    ):
+        if named.any():
+            few = f"There are too few deaths for a trend at age {spans(ages[named])}: under {FEW} each, in all."
+            warnings.warn(f"{few} {outcome}", DataWarning, stacklevel=3)
 
 
 def borrow(ages: pd.Index, rows: np.ndarray, deaths: np.ndarray, exposures: np.ndarray) -> np.ndarray:

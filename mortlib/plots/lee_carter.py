@@ -1,211 +1,174 @@
 """Charts of Lee-Carter fits, their residuals and their forecasts."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from mortlib import plots
 from mortlib.lee_carter import Forecast, LeeCarterFit
 from mortlib.lee_carter.dependence import correlogram
 
-_E0 = "Life expectancy at birth (years)"
-_MAP_LEVELS = [-3, -2, -1, 1, 2, 3]
+_PALE, _MID, _DEEP = "#dcecf7", "#aed3ec", "#6fb1dc"
+_DATA: Any = {"color": plots.BLACK, "marker": "o", "markersize": 3.5, "linewidth": 1, "linestyle": "-"}
+_DOTS: Any = _DATA | {"linestyle": "none", "label": "Observed"}
 
 
-def _whole_ticks(ax: Axes, most: int = 8) -> None:
-    ax.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
+def _panels(
+    titles: Collection, xlabel: str, ylabel: str, height: float = 4.2, rows: int = 1, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each title, with whole numbers along the bottom."""
+    columns = len(titles) // rows
+    figure, _ = plots.panels(rows, columns, size=(8.8 if columns > 1 else 7.4, height), **shared)
+    for ax, title in zip(figure.axes, titles, strict=True):
+        ax.set(title=plots.plain(title), xlabel=xlabel)
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    figure.axes[0].set_ylabel(plots.plain(ylabel))
+    return figure, figure.axes
+
+
+def _with_legend(figure: Figure) -> Figure:
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    return figure
+
+
+def _shade(ax: Axes, band: pd.DataFrame, colour: str, label: str = "") -> None:
+    ax.fill_between(band.index, band["lower"], band["upper"], color=colour, linewidth=0, label=label)
 
 
 def parameters(fits: Mapping[str, LeeCarterFit]) -> Figure:
     """a, b and k side by side, for one or more named fits."""
-    figure, (left, middle, right) = plots.panels(1, 3, size=(9, 3.2))
+    titles = ("Mean log death rate, a", "Response to the index, b", "Mortality index, k")
+    figure, row = _panels(titles, "Age", "", 3.2)
     for name, fit in fits.items():
-        for ax, values in ((left, fit.ax), (middle, fit.bx), (right, fit.kt)):
+        for ax, values in zip(row, (fit.ax, fit.bx, fit.kt), strict=True):
             ax.plot(values, label=plots.plain(name), linewidth=1.5)
-            _whole_ticks(ax, 5)
-    left.set(xlabel="Age", ylabel="$a_x$", title="Mean log death rate")
-    middle.set(xlabel="Age", ylabel="$b_x$", title="Response to the index")
-    right.set(xlabel="Year", ylabel="$k_t$", title="Mortality index")
-    if len(fits) > 1:
-        right.legend()
-    return figure
-
-
-def _draw_map(ax: Axes, fit: LeeCarterFit, table: ArrayLike, title: str) -> Any:
-    ax.grid(False)
-    ax.set(title=plots.plain(title), xlabel="Year", facecolor="#bbbbbb")  # grey shows through an empty cell
-    _whole_ticks(ax, 3)
-    values = np.asarray(table)
-    return ax.contourf(fit.kt.index, fit.ax.index, values, _MAP_LEVELS, cmap=plots.DIVERGING, extend="both")
+    row[-1].set_xlabel("Year")
+    return _with_legend(figure) if len(fits) > 1 else figure
 
 
 def residual_maps(fit: LeeCarterFit, tables: Mapping[str, ArrayLike]) -> Figure:
-    """Contour maps of named tables of residuals, each with the ages and years of `fit`."""
-    figure, row = plots.panels(1, len(tables), size=(max(6, 1 + 2.1 * len(tables)), 4.6), sharey=True)
-    row = np.atleast_1d(row)
-    for ax, (title, table) in zip(row, tables.items(), strict=True):
-        colours = _draw_map(ax, fit, table, title)
-    row[0].set_ylabel("Age")
-    figure.colorbar(colours, ax=row, label="Deviance residual", aspect=30)
-    return figure
-
-
-def _draw_correlogram(ax: Axes, fit: LeeCarterFit, table: ArrayLike, title: str) -> None:
-    raw = correlogram(fit.residuals)
-    distances = np.arange(1, len(raw) + 1)
-    ax.axhline(0, color=plots.GREY, linewidth=0.8, linestyle="-")
-    ax.plot(distances, raw, color=plots.BLACK, linestyle="--", linewidth=1.2, label="Raw residuals")
-    ax.plot(distances, correlogram(table), "o-", color=plots.BLUE, markersize=3, linewidth=1, label="This panel's")
-    ax.set(title=title, xlabel="Distance (cells)", ylim=(-0.06, max(0.22, raw[0] + 0.03)))
-    _whole_ticks(ax, 5)
-
-
-def correlograms(fit: LeeCarterFit, tables: Mapping[str, ArrayLike]) -> Figure:
-    """The correlogram of each named table, three to a row, over that of the fit's own residuals."""
-    rows = -(-len(tables) // 3)
-    figure, grid = plots.panels(rows, 3, size=(8.4, 0.5 + 2.4 * rows), sharey=True)
-    for ax, (title, table) in zip(grid.flat, tables.items(), strict=False):
-        _draw_correlogram(ax, fit, table, title)
-    for ax in grid.flat[::3]:
-        ax.set_ylabel("Correlation")
-    grid.flat[0].legend()
+    """Maps of named tables of residuals, each with the ages and years of `fit`."""
+    figure, row = _panels(tables, "Year", "Age", sharey=True)
+    levels = BoundaryNorm([-3, -2, -1, 1, 2, 3], 256, extend="both")
+    for ax, table in zip(row, tables.values(), strict=True):
+        ax.grid(False)
+        ax.set_facecolor("#bbbbbb")  # it shows through an empty cell
+        cells = ax.pcolormesh(fit.kt.index, fit.ax.index, table, norm=levels, cmap=plots.DIVERGING)
+    figure.colorbar(cells, ax=row, label="Deviance residual", aspect=30)
     return figure
 
 
 def one_resample(fit: LeeCarterFit, table: ArrayLike, title: str) -> Figure:
-    """The raw residuals' map, one resample's, and their correlograms."""
-    figure, (left, middle, right) = plots.panels(1, 3, size=(8.4, 4), width_ratios=[1, 1, 1.7])
-    _draw_map(left, fit, fit.residuals, "Raw residuals")
-    _draw_map(middle, fit, table, title)
-    _draw_correlogram(right, fit, table, title)
-    left.set_ylabel("Age")
-    right.set_ylabel("Correlation")
-    right.legend()
+    """The raw residuals' map, and one resample's."""
+    return residual_maps(fit, {"Raw residuals": fit.residuals, title: table})
+
+
+def correlograms(fit: LeeCarterFit, tables: Mapping[str, ArrayLike]) -> Figure:
+    """The correlogram of the fit's own residuals, and of each named table. A ready correlogram will do for a table."""
+    figure, (ax,) = _panels([""], "Distance (cells)", "Correlation")
+    raw = correlogram(fit.residuals)
+    distances = np.arange(len(raw)) + 1
+    ax.plot(distances, raw, label="Raw residuals", **_DATA)
+    for name, table in tables.items():
+        ax.plot(distances, table if np.ndim(table) == 1 else correlogram(table), label=plots.plain(name))
+    ax.legend(handlelength=3)
     return figure
 
 
-def block_sizes(printed: pd.DataFrame, draws: Mapping[str, Mapping[str, np.ndarray]]) -> Figure:
-    """Each row of Table 1 over the range of our draws. `draws[label][row]` is run × horizon; the widest comes first."""
-    figure, row = plots.panels(1, len(printed), size=(8.4, 3.9), sharey=True)
-    horizons = np.arange(1, printed.shape[1] + 1)
+def block_sizes(printed: pd.DataFrame, draws: Mapping[str, Mapping[Any, np.ndarray]]) -> Figure:
+    """Each row of Table 1, beside each of our runs. `draws[label][row]` is one run, or a stack whose first is drawn."""
+    figure, row = _panels("Row " + printed.index, "Horizon (years)", "Side of the block (cells)", 3.6, sharey=True)
     for ax, (name, sizes) in zip(row, printed.iterrows(), strict=True):
-        for (label, runs), colour in zip(draws.items(), ("#d3e7f4", plots.SKY), strict=True):
-            each = runs[str(name)]
-            ax.fill_between(horizons, each.min(axis=0), each.max(axis=0), color=colour, linewidth=0, label=label)
-        ax.plot(horizons, sizes, "o-", color=plots.BLACK, linewidth=0.7, markersize=3.5, label="Printed")
-        ax.set(title=f"Row {name}", xlabel="Horizon (years)")
-    row[0].set_ylabel("Side of the block (cells)")
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return figure
+        ax.plot(sizes, label="Printed", **_DATA)
+        for label, runs in draws.items():
+            ax.plot(sizes.index, np.atleast_2d(runs[name])[0], linewidth=1.3, label=label)
+    return _with_legend(figure)
 
 
 def e0_bands(observed: pd.Series, bands: Mapping[str, pd.DataFrame], title: str) -> Figure:
-    """Figure 8: observed life expectancy with three bands, narrowest first. The last is shaded."""
-    figure, ax = plots.panels(1, 1, size=(8.4, 5))
-    (first, narrow), (second, middle), (third, wide) = bands.items()
-    last_fitted = wide.index[0] - 1
-    ax.fill_between(wide.index, wide["lower"], wide["upper"], color="#d3e7f4", linewidth=0)
-    styles = ((third, wide, plots.BLUE, "-"), (second, middle, plots.VERMILION, "--"), (first, narrow, "#333333", ":"))
-    for label, band, colour, dashes in styles:
-        lower, _ = ax.plot(band[["lower", "upper"]], color=colour, linestyle=dashes, linewidth=1.4)
-        lower.set_label(f"{label}, 90% band")
+    """Figure 8: observed life expectancy with 90% bands. The last is shaded."""
+    figure, (ax,) = _panels([title], "Year", "Life expectancy at birth (years)", 5)
+    for label, band in [*bands.items()][::-1]:
+        (line,) = ax.plot(band["lower"], linewidth=1.4, label=f"{label}, 90% band")
+        ax.plot(band["upper"], linewidth=1.4, color=line.get_color(), linestyle=line.get_linestyle())
+    *_, wide = bands.values()
+    _shade(ax, wide, _PALE)
     later = observed.loc[wide.index]
-    outside = ~later.between(wide["lower"], wide["upper"])
-    dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 3.8}
-    ax.plot(observed.loc[:last_fitted], color="#888888", **dots)
-    ax.plot(later[~outside], color=plots.BLACK, label=f"Observed, inside the shaded band: {sum(~outside)}", **dots)
-    dots |= {"marker": "D", "markersize": 4.2, "markerfacecolor": "white", "markeredgewidth": 1.2}
-    ax.plot(later[outside], color=plots.BLACK, label=f"Observed, outside it: {sum(outside)}", **dots)
-    ax.axvline(last_fitted + 0.5, color=plots.GREY, linewidth=0.8, linestyle="-")
-    for text, shift, side in (("← fitted", -0.5, "right"), ("forecast →", 1.5, "left")):
-        ax.text(last_fitted + shift, 0.96, text, ha=side, color=plots.GREY, transform=ax.get_xaxis_transform())
-    ax.set(xlabel="Year", ylabel=_E0, xlim=(observed.index[0] - 1.5, wide.index[-1] + 1.5))
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    ax.set_title(title, loc="left", fontweight="bold")
-    ax.legend(loc="lower right", frameon=True, edgecolor="white", labelspacing=0.35)
+    outside = later[~later.between(wide["lower"], wide["upper"])]
+    ax.plot(observed.drop(outside.index), **_DOTS)
+    ax.plot(outside, **_DOTS | {"marker": "D", "markerfacecolor": "white", "label": "Outside the shaded band"})
+    ax.legend()
     return figure
 
 
 def shares(table: pd.DataFrame) -> Figure:
     """Figure 9: k's share of the variance by year, one line for each column."""
-    figure, ax = plots.axes("Year", "Share of the variance of $e_0$ due to $k$")
-    for name, share in table.items():
-        ax.plot(share, label=name)
-    ax.axhline(0.98, color=plots.GREY, linestyle=":", linewidth=1.2, label="Lee and Carter's 98%")
-    ax.set_ylim(0, 1.05)
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.legend(loc="lower right")
-    return figure
+    figure, (ax,) = _panels([""], "Year", "The index's share of the variance (%)")
+    ax.plot(100 * table, label=table.columns)
+    ax.axhline(98, color=plots.GREY, linestyle=":", label="Lee and Carter's 98%")
+    ax.set_ylim(0, 105)
+    return _with_legend(figure)
 
 
 def _draw_fan(ax: Axes, forecast: Forecast, values: pd.DataFrame, observed: pd.Series | None) -> None:
-    for level, colour in ((0.98, "#dcecf7"), (0.9, "#aed3ec"), (0.5, "#6fb1dc")):
+    for level, colour in ((0.98, _PALE), (0.9, _MID), (0.5, _DEEP)):
         band = forecast.interval(values, level)
-        ax.fill_between(band.index, band["lower"], band["upper"], color=colour, linewidth=0, label=f"{level:.0%} band")
-    ax.plot(band["median"], color=plots.BLUE, linestyle="-", label="Median")
+        _shade(ax, band, colour, f"{level:.0%} band")
+    ax.plot(band["median"], label="Median")
     if observed is not None:
-        ax.plot(observed, color=plots.BLACK, linestyle="none", marker="o", markersize=2.5, label="Observed")
-    ax.set_xlabel("Year")
+        ax.plot(observed, **_DOTS | {"markersize": 2.5})
 
 
 def fan(forecast: Forecast, values: pd.DataFrame, ylabel: str, observed: pd.Series | None = None) -> Figure:
     """A fan chart of one replicate × year table, after its history."""
-    figure, ax = plots.axes("Year", plots.plain(ylabel))
+    figure, (ax,) = _panels([""], "Year", ylabel)
     _draw_fan(ax, forecast, values, observed)
-    _whole_ticks(ax)
-    ax.legend()
-    return figure
+    return _with_legend(figure)
 
 
 def rate_fans(fit: LeeCarterFit, forecast: Forecast, ages: list[int]) -> Figure:
     """Fan charts of the death rate at a few ages, after the crude rates."""
-    figure, row = plots.panels(1, len(ages), size=(9, 3.7))
-    crude = fit.data.deaths.div(fit.data.exposures.where(fit.data.exposures > 0)).mul(1000).transpose()
-    row = np.atleast_1d(row)
+    figure, row = _panels([f"Age {age}" for age in ages], "Year", "Deaths per 1,000 person-years", 3.7)
+    crude = (1000 * fit.data.deaths / fit.data.exposures).T
     for ax, age in zip(row, ages, strict=True):
-        _draw_fan(ax, forecast, forecast.rates(age).mul(1000), crude[age])
-        ax.set(title=f"Age {age}", ylim=(0, None))
-        _whole_ticks(ax, 4)
-    row[0].set_ylabel("Deaths per 1,000 person-years")
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
-    return figure
+        _draw_fan(ax, forecast, 1000 * forecast.rates(age), crude[age])
+        ax.set_ylim(bottom=0)
+    return _with_legend(figure)
 
 
 def coverages(results: Mapping[str, pd.DataFrame]) -> Figure:
-    """Each method's mean coverage by horizon, with bars of two Monte Carlo errors: one panel for each named result."""
-    figure, row = plots.panels(1, len(results), size=(8.4, 4.6), sharey=True)
-    for ax, (title, chances) in zip(row, results.items(), strict=True):
-        for place, method in enumerate(chances.columns.unique("method")):
-            mean, error = chances.mean()[method], chances.sem()[method]
-            ax.errorbar(mean.index, mean, 2 * error, errorevery=(place, 20), elinewidth=0.8, lw=1.5, label=method)
-        ax.axhline(0.9, color=plots.BLACK, linewidth=1, linestyle="-")
-        ax.set(title=title, xlabel="Years ahead")
-        ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    row[0].set_ylabel("Coverage of the 90% band")
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return figure
+    """Each method's mean coverage, with two Monte Carlo errors, at three horizons: a marker for each named result."""
+    table: Any = 100 * pd.concat(results, axis="columns").reorder_levels([2, 0, 1], axis="columns")
+    horizons = table.columns.unique(0)
+    shown = [1, horizons[:10][-1], horizons[-1]]
+    figure, row = _panels(
+        [f"Year {n} of the forecast" for n in shown], "Coverage (%)", "", 3.4, sharex=True, sharey=True
+    )
+    for ax, ahead in zip(row, shown, strict=True):
+        for place, (name, marker) in enumerate(zip(results, "os^", strict=False)):
+            each = table[ahead][name]
+            heights = -np.arange(each.shape[1])
+            ax.errorbar(each.mean(), heights - place / 4, xerr=2 * each.sem(), marker=marker, linestyle="", label=name)
+        ax.set_yticks(heights, each.columns)
+        ax.axvline(90, color=plots.BLACK, linewidth=1)
+    return _with_legend(figure)
 
 
 def back_tests(results: Mapping[str, pd.DataFrame], narrow: str, wide: str) -> Figure:
     """Two methods' bands against what happened: a row for each named result, and a column for each window."""
-    windows = next(iter(results.values())).index.unique("window")
-    figure, grid = plots.panels(len(results), len(windows), size=(9, 5.6), sharex=True, sharey="row")
-    for row, (name, table) in zip(grid, results.items(), strict=True):
-        for ax, window in zip(row, windows, strict=True):
-            for method, colour in ((wide, "#d3e7f4"), (narrow, "#6fb1dc")):
-                band = table.xs(window).xs(method)
-                ax.fill_between(band.index, band["lower"], band["upper"], color=colour, linewidth=0, label=method)
-            ax.plot(band["observed"], color=plots.BLACK, linestyle="none", marker="o", markersize=2, label="Observed")
-            ax.set_title(f"Fit {window}")
-            _whole_ticks(ax, 3)
-        row[0].set_ylabel(f"$e_0$, {name}s (years)")
-    for ax in grid[-1]:
-        ax.set_xlabel("Year")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return figure
+    tests: Any = {
+        f"{name}, {window}": table.xs(window) for name, table in results.items() for window in table.index.unique(0)
+    }
+    figure, grid = _panels(tests, "Year", "Life expectancy (years)", 5.6, len(results), sharex=True, sharey="row")
+    for ax, bands in zip(grid, tests.values(), strict=True):
+        _shade(ax, bands.loc[wide], _PALE, wide)
+        _shade(ax, bands.loc[narrow], _DEEP, narrow)
+        ax.plot(bands.loc[wide, "observed"], **_DOTS)
+    return _with_legend(figure)

@@ -140,7 +140,7 @@ def spans(values: Iterable[Any]) -> str:
 
 def in_steps(ages: Any) -> bool:
     """Whether ages in order are mostly more than a year apart, as the first ages of groups are."""
-    return len(ages) > 2 and bool(np.median(np.diff(ages)) > 1)
+    return len(ages) > 2 and bool(np.median(np.diff(ages)) > 1 and np.diff(ages).max() <= 25)
 
 
 def _widths(given: Any, ages: pd.Index, open_age: int | None) -> pd.Series:

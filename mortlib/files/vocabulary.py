@@ -6,7 +6,7 @@ from mortlib.files.opening.header import key
 
 _HEADINGS = {
     "age": "x, ages, age x, age last birthday, attained age, age group, věk, věk age, alter, edad, wiek, "
-    "ålder, alder, ikä, leeftijd, età, idade, vanus, életkor",
+    "age grp, ålder, alder, ikä, leeftijd, età, idade, vanus, életkor",
     "year": "years, calendar year, yr, period, time, rok, jahr, année, año, time period, ref date, periodo, "
     "perioden, anno, ano, jaar, år, vuosi",
     "sex": "gender, pohlaví, geschlecht, sexe, sexo, sesso, geslacht, kön, kjønn, køn, sukupuoli, płeć",

@@ -15,7 +15,7 @@ from mortlib.files.vocabulary import AGE, MEASURES, VALUES, measure_in, sex_in, 
 
 _SEARCHED = 1_000_000  # the cells at the top of a sheet among which the headers of grids are looked for
 _HOLDS = {None: "unnamed counts", "rate": "rates"}
-_FIGURE = re.compile(r"\W*[a-z_]{0,4} ?\d", re.IGNORECASE)  # a count or an age, but not "Table 1"
+_FIGURE = re.compile(r"\W*([xy]|age|[a-z]{1,4} )?\d", re.IGNORECASE)  # a count or an age; not "Table 1" or "NUTS2"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,8 @@ class Block:
     Attributes:
         header: Its row of headings, from 0.
         places: Its columns of counts.
-        across: What tells those columns apart: "measure" in a long table, "year" or "age" in a grid, else "sex".
+        across: What tells those columns apart: "measure" in a long table, "year" or "age" in a grid. It is
+            "count" in a table of one measure, with one column of counts or one for each sex.
         titles: The lines above it, nearest first.
         end: The row past its end, if another table follows.
         measures: What it is read for: "deaths", "rate" or "exposure". A long table has one for each place.
@@ -130,8 +131,8 @@ def _by_sex(grid: Grid) -> Iterator[Block]:
         places = places or [place for place in counts if measure_in(cells[place]) in MEASURES]
         if [*cells] == ["Year", "Age", "Female", "Male", "Total"]:
             raise DataError(f"{grid.name} has the Human Mortality Database's columns. Read it with read_hmd.")
-        if places and _is_data(below) and not any(cell[:1].isdigit() or year_in(cell) for cell in cells):
-            yield Block(grid, row, places, "sex", _titles(grid, row))
+        if any(places) and _is_data(below) and not any(cell[:1].isdigit() or year_in(cell) for cell in cells):
+            yield Block(grid, row, places, "count", _titles(grid, row))
 
 
 def _grids(grid: Grid, across: str, read: Callable[[str], object]) -> list[Block]:
@@ -144,13 +145,13 @@ def _grids(grid: Grid, across: str, read: Callable[[str], object]) -> list[Block
     start = 0
     for row, below in pairwise(rows):
         labels = {place: label for place, cell in enumerate(top[row]) if (label := read(cell))}
-        left = min(labels, default=0)
-        if is_data(top[row, : left or None]):
+        if is_data(top[row]):
             if blocks and is_data(top[row, : blocks[0].places[0]]) and top[row, blocks[0].places[0]][:1].isdigit():
                 start = row + 1
         elif (
             max(labels, default=0)
             and is_data(top[below])
+            and not any(top[below, grid.widths[row] :])  # or this is a title
             and (across == "year" or 2 * len(labels) >= sum(top[row] != "") - 1)
             # Counts can look like years, so a later header must repeat much of the first.
             and 2 * len((first := first or {*labels.values()}) & {*labels.values()}) >= len({*labels.values()})

@@ -21,7 +21,7 @@ _NO_AGE = re.compile(r"[->+]?[\d.,]+")
 # These words only spare a short table from doubt. In a full one, `_ends` finds the same without them.
 _ONE = re.compile(r"\b(one|un|um|uno|einem|ett|één)\b(?= (year|an|añ|jahr|år|jaar)|$)")
 _UNDER = re.compile(r"^(<(?!=)|(under|less than|unter|moins d|menos de|menores de|meno di) ?\D{0,2}\d)|lt\d")
-_OVER = re.compile(r"\+|≥|>=|ge_?\d|\b(over|older|more|plus|mehr|älter|más|più|oltre|ouder|więcej|více)\b|以上")
+_OVER = re.compile(r"\+|≥|>=|(?<!a)ge_?\d|\b(over|older|more|plus|mehr|älter|más|più|oltre|ouder|więcej|více)\b|以上")
 _OPEN = re.compile(r"(\w+_)?open\b.*", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[01])\d\d(?!\d)")
 _NO_YEAR = re.compile(r"^[\d ]+[.,]\d+$|\d{4} ?[-–/] ?\d\d(?![-/.\d])")
@@ -59,8 +59,11 @@ def age_label(text: str) -> object:
     return age_in(text) or bool(_OPEN.fullmatch(text))
 
 
-def age_groups(column: Column) -> NDArray[np.float64]:
-    """For each cell, its group's first age and the first age past it. Both are NaN for a total or an unknown age."""
+def age_groups(column: Column, counted: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """For each cell, its group's first age and the first age past it. Both are NaN for a total or an unknown age.
+
+    An open group with no number starts after the last age that is `counted`.
+    """
     codes, texts = pd.factorize(column.texts)
 
     def refuse(bad: list[str], problem: str) -> None:
@@ -73,8 +76,9 @@ def age_groups(column: Column) -> NDArray[np.float64]:
     )
     refuse([text for text in found if found[text][0] > limits.AGE], f"is past the highest age, {limits.AGE}.")
     found = _ends(found)
-    top = max(end for _, end in found.values())
-    found |= {text: (top, inf) for text in texts if _OPEN.fullmatch(text) and top < inf}
+    if rest := [*filter(_OPEN.fullmatch, texts)]:
+        found = {text: found[text] for text in found.keys() & set(column.texts[counted])} or found
+        found |= dict.fromkeys(rest, (min(max(end for _, end in found.values()), limits.AGE), inf))
 
     distinct = set(found.values())
     finest = sorted(a for a in distinct if not any(a[0] <= b[0] and b[1] <= a[1] for b in distinct - {a}))

@@ -1,7 +1,7 @@
 """Stage 3: name a table's columns, and keep the rows and columns that were asked for."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,8 +14,10 @@ from mortlib.files.mortality.finding import Block
 from mortlib.files.mortality.labels import age_in, year_in
 from mortlib.files.mortality.request import Request
 from mortlib.files.opening.body import TOTAL, body
-from mortlib.files.opening.header import key, places_of, rows_where
+from mortlib.files.opening.header import Where, key, places_of, rows_where
 from mortlib.files.vocabulary import AGE, sex_in, sex_of
+
+_NO_SEX = 'If the mark means something else, give columns={"sex": None}.'
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,70 +36,83 @@ class Named:
     sex: str | None = None
 
 
-def name_columns(block: Block, others: Sequence[Block], request: Request) -> Named:
-    """Name the columns of one of the tables. A heading in `where` need be in only one of them."""
+def name_columns(block: Block, tables: Sequence[Block], request: Request) -> Named:
+    """Name the columns of one of the `tables` that were found."""
     grid, header, headings = block.grid, block.header, block.grid.cells[block.header]
-    fields = request.layout(block.measures).places(grid, header)
-    stubs = {
-        field: fields[field] for field in ("age", "year", "sex", "open") if field in fields.keys() - {block.across}
-    }
+    places = request.layout(block.measures).places(grid, header)
     side = "year" if block.across == "age" else "age"
-    if block.across != "measure" and (side not in stubs or headings[stubs[side]] == "X"):  # R's row numbers
-        stubs[side] = _side(block, side, year_in if side == "year" else age_in)
-    rows, left_out = body(grid, header, [stubs[side], *block.places], block.end)
+    # X is R's name for its row numbers.
+    if block.across != "measure" and (side not in places or headings[places[side]] == "X"):
+        places[side] = _side(block, side)
+    rows, left_out = body(grid, header, [places[side], *block.places], block.end)
     _refuse_short_rows(grid, rows, block.places)
     if block.across != "measure":
-        _fill_margin(block, rows, stubs[side])
-    if "sex" not in stubs and "sex" not in request.columns:  # under any heading, its words give it away
-        for place in range(len(headings)):
-            if {"male", "female"} <= {*map(sex_of, set(grid.cells[rows, place]))}:
-                stubs["sex"] = place
-    where = dict(request.where)
-    for heading in request.where:
-        if not places_of(heading, headings) and any(places_of(heading, b.grid.cells[b.header]) for b in others):
-            warn(f"{grid.name} has no column {heading!r}, so its rows are not picked by {where.pop(heading)!r}.")
-    rows = rows_where(grid, header, rows, where)
-    if "open" in stubs:  # as R's packages mark the open group
-        grid.cells[rows[grid.cells[rows, stubs.pop("open")] == "TRUE"], stubs[side]] += "+"
+        _fill_margin(block, rows[-1], places[side])
+    rows = rows_where(grid, header, rows, _own_where(block, tables, request))
+    if "open" in places:  # as R's packages mark the open group
+        grid.cells[rows[grid.cells[rows, places["open"]] == "TRUE"], places[side]] += "+"
 
-    if block.across == "measure":
-        stubs |= zip(block.measures, block.places, strict=True)
-        columns = {}
-    else:
+    columns = {}
+    if block.across != "measure":
         counts = grid.block(rows, block.places)
         rows, tops = counts.rows, grid.column(header, counts.places)
-        columns = {block.measures[0]: counts} | ({"sex": tops} if any(map(sex_in, headings[block.places])) else {})
-        columns |= {} if block.across == "sex" else {block.across: tops}
-    columns |= {field: grid.column(rows, place, headings[place]) for field, place in stubs.items()}
+        columns = {block.measures[0]: counts, block.across: tops}
+        if "sex" not in places and any(map(sex_in, headings[block.places])):
+            columns["sex"] = tops
+    columns = {field: grid.column(rows, place, headings[place]) for field, place in places.items()} | columns
+    if request.sex and "sex" not in places and "sex" not in request.columns:
+        columns |= _unheaded_sex(block, rows)
     keep, sex = _of_sex(block, columns, request)
-    peers = tuple(grid.block(range(b.header + 1, b.end or len(grid.cells)), b.places) for b in others if b.grid is grid)
-    columns = {field: replace(column.take(keep), peers=peers) for field, column in columns.items()}
     if block.across != "measure":
-        _check_headings(block, np.unique(columns[block.measures[0]].places))
-    return Named(block, columns, left_out, sex)
+        _check_headings(block, np.unique(counts.places[keep]))
+    peers = tuple(grid.block(range(b.header + 1, b.end or len(grid.cells)), b.places) for b in tables if b.grid is grid)
+    return Named(block, {field: replace(columns[field].take(keep), peers=peers) for field in columns}, left_out, sex)
 
 
-def _side(block: Block, field: str, read: Callable[[str], object]) -> int:
+def _side(block: Block, field: str) -> int:
     """The column of row labels: the one whose heading speaks of age, else the last that has a run of such labels."""
-    headings, *rows = block.grid.cells[block.header : block.end]
+    cells, read = block.grid.cells[block.header : block.end], year_in if field == "year" else age_in
     runs = [
-        (bool(field == "age" and AGE.search(heading)), min(found, 8), place)
-        for place, heading in enumerate(headings[: block.places[0]])
-        if not TOTAL.fullmatch(heading) and (found := len({*map(read, {row[place] for row in rows})} - {None}))
+        (bool(AGE.search(heading)), min(found, 8), place)
+        for place, heading in enumerate(cells[0, : block.places[0]])
+        if not TOTAL.fullmatch(heading) and (found := len({*map(read, set(cells[1:, place]))} - {None}))
     ]
     if not runs:
         raise DataError(f'{block.grid.name} has no column for {field}. Give columns={{"{field}": ...}}. {RESCUE}')
     return max(runs)[-1]
 
 
-def _fill_margin(block: Block, rows: NDArray[np.intp], side: int) -> None:
+def _fill_margin(block: Block, last: int, side: int) -> None:
     """Carry a region or a sex down from the first of its rows, and give a column with no heading its letter."""
-    grid, headings = block.grid, block.grid.cells[block.header]
-    for place in sorted({*range(len(headings))} - {side, *block.places}):
-        cells = grid.cells[rows, place]
-        if headings[place][:1].isdigit() or (not headings[place] and place > side and re.search(r"\d", "".join(cells))):
-            _refuse_heading(block, place)
-        grid.cells[rows, place], headings[place] = filled(cells), headings[place] or letters(place)
+    for place, cells in enumerate(block.grid.cells[block.header : last + 1].T):
+        if place != side and place not in block.places:
+            if cells[0][:1].isdigit() or (not cells[0] and place > side and re.search(r"\d", "".join(cells))):
+                _refuse_heading(block, place)
+            cells[:] = cells[0] or letters(place), *filled(cells[1:])
+
+
+def _own_where(block: Block, tables: Sequence[Block], request: Request) -> Where:
+    """`where`, less any heading that only the other file has, as a cause of death."""
+    where = dict(request.where)
+    for heading in request.where:
+        having = [table for table in tables if places_of(heading, table.grid.cells[table.header])]
+        if having and block not in having:
+            warn(f"{block.grid.name} has no column {heading!r}, so its rows are not picked by {where.pop(heading)!r}.")
+    return where
+
+
+def _unheaded_sex(block: Block, rows: NDArray[np.intp]) -> dict[str, Column]:
+    """The cells that give each row's sex by their words alone: a column of them, or rows that head sections."""
+    grid = block.grid
+    for place, cells in enumerate(grid.cells[rows].T):
+        sexes = {*map(sex_of, set(cells))}
+        if sexes >= {"male", "female"} or (sexes < {"male", "female"} and len(cells[0]) > 2):
+            return {"sex": grid.column(rows, place, grid.cells[block.header, place])}
+    heads = [row for row in range(block.header, rows[-1]) if not grid.cells[row, block.places[0]]]
+    if heads := [row for row in heads if sex_of(grid.line(row))]:
+        above = np.array([block.header, *heads])[np.searchsorted(heads, rows)]
+        return {"sex": grid.column(above, (grid.cells[heads[0]] != "").argmax())}
+    return {}
 
 
 def _check_headings(block: Block, places: NDArray[np.intp]) -> None:
@@ -116,7 +131,7 @@ def _check_headings(block: Block, places: NDArray[np.intp]) -> None:
 
 
 def _refuse_heading(block: Block, place: int) -> None:
-    wanted = {"year": "a calendar year", "age": "an age"}.get(block.across, "a sex")
+    wanted = {"year": "a calendar year", "age": "an age", "count": "a sex"}[block.across]
     problem = f"heads counts, but is not {wanted} worded like the others. Correct it, or remove the column."
     block.grid.column(block.header, place).fail(0, problem)
 
@@ -125,8 +140,8 @@ def _of_sex(block: Block, columns: dict[str, Column], request: Request) -> tuple
     """Which cells are of the sex that was asked for, and which sex that is."""
     asked, aged = request.sex, columns["age"].texts != ""
     if "sex" not in columns:
-        if asked and block.sex not in (None, sex_of(asked)):
-            raise DataError(f"{block.grid.name} is marked as for {block.sex}s, but sex={asked!r}. Correct one.")
+        if asked and "sex" not in request.columns and block.sex not in (None, sex_of(asked)):
+            raise DataError(f"{block.grid.name} is marked as for {block.sex}s, not for sex={asked!r}. {_NO_SEX}")
         return np.ones_like(aged), block.sex if asked else None
     column = columns["sex"]
     meanings = {text: sex_of(text) or sex_in(text) or text for text in set(column.texts)}

@@ -50,9 +50,10 @@ class Counts:
 def read_cells(named: Named, request: Request) -> list[Counts]:
     """The counts of each of a table's measures. Totals, and cells of unknown age, are left out with a warning."""
     block, age = named.block, named.columns["age"]
-    groups = age_groups(age)
+    counted = ~cells.missing(named.columns[block.measures[0]])
+    groups = age_groups(age, counted)
     kept = ~np.isnan(groups[:, 0])
-    if (lost := ~kept & ~cells.missing(named.columns[block.measures[0]])).any():
+    if (lost := ~kept & counted).any():
         warn(
             f"{age.where(int(lost.argmax()))}: counts of unknown age and totals are left out, {lost.sum():,} in all, "
             f"labelled {listed(age.texts[lost]) or 'with nothing'}."

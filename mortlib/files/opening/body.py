@@ -33,7 +33,9 @@ def body(
         last -= 1
     if first == last:
         raise DataError(f"{grid.name} has a header in row {header + 1}, but no rows of data below it.")
-    doubtful = [row for row in rows[:first] if not any(map(_UNITS.fullmatch, grid.cells[row]))]
+    doubtful = [
+        row for row in rows[:first] if any(grid.cells[row, 1:]) and not any(map(_UNITS.fullmatch, grid.cells[row]))
+    ]
     doubtful += [row for row in rows[last:] if _might_be_data(grid, row, rows[last - 1])]
     if doubtful:
         warn(

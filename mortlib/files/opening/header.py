@@ -18,9 +18,12 @@ from mortlib.files.opening.delimited import VALUE
 
 Where = Mapping[str, object]
 HEADER_ROWS = 200  # how far down a header is looked for
-# Footnote marks, and units that leave a column's meaning alone: "(thousands)" and "(initial)" are not among them.
+# Footnote marks, the words after a code ("AGE: Age"), and units that
+# leave a column's meaning alone: "(thousands)" and "(initial)" are not among them.
 _UNIT = re.compile(
-    r"[(\[]\s*(in )?(years?|yrs|number|no\.?|n|x|count|persons|[dmy/.-]{6,10})\s*[)\]]$|[¹²³]\)?$", re.IGNORECASE
+    r"[(\[]\s*(in )?(years?|yrs|number|no\.?|n|x|count|persons|[dmy/.-]{6,10})\s*[)\]]$|[¹²³]\)?$|"
+    r"(?-i:(?<=^[A-Z]{3})|(?<=[A-Z_]{4})): .*",
+    re.IGNORECASE,
 )
 
 

@@ -27,11 +27,6 @@ class Lives:
         """Each x for which the year of age (x, x + 1] lies within the span of the records."""
         return np.arange(int(self.entry.min()), int(np.ceil(self.exit.max())))
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The shape of every result: cause × age."""
-        return self.causes, self.ages.size
-
     @cached_property
     def events(self) -> tuple[np.ndarray, np.ndarray]:
         """The exact age and the cause of each decrement, in order of age: sorted values are quicker to search for."""
@@ -54,7 +49,8 @@ class Lives:
 
     def total(self, cause: np.ndarray, year: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
         """Sum values, or count them, by cause and year."""
-        return np.bincount(cause * self.ages.size + year, values, self.causes * self.ages.size).reshape(self.shape)
+        size = self.ages.size
+        return np.bincount(cause * size + year, values, self.causes * size).reshape(-1, size)
 
     @cached_property
     def decrements(self) -> np.ndarray:
@@ -75,9 +71,8 @@ class Lives:
         return self._years_within(entries[np.r_[True, gap]], exits[np.r_[gap, True]])
 
     def _years_within(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """The time that these stays spend in each year of age: whole years, and the parts at either end."""
         size = self.ages.size + 1
-        first, last = starts.astype(np.intp), ends.astype(np.intp)
-        start_year, end_year = first - self.ages[0], last - self.ages[0]
-        whole = np.cumsum(np.bincount(start_year, minlength=size) - np.bincount(end_year, minlength=size))
-        parts = np.bincount(end_year, ends - last, size) - np.bincount(start_year, starts - first, size)
-        return (whole + parts)[:-1]
+        first, last = starts.astype(np.intp) - self.ages[0], ends.astype(np.intp) - self.ages[0]
+        whole = np.cumsum(np.bincount(first, minlength=size) - np.bincount(last, minlength=size))
+        return (whole + (np.bincount(last, ends % 1, size) - np.bincount(first, starts % 1, size)))[:-1]

@@ -10,8 +10,8 @@ from mortlib.decrements.faults import TIE, find_faults, named, sound_records, wa
 from mortlib.decrements.lives import NO_DECREMENT, Lives
 from mortlib.errors import DataError
 
-_NEEDED = ("entry_age", "exit_age", "cause")
-_PLANNED = "planned_exit_age"
+_NEEDED = "entry_age", "exit_age", "cause"
+_AGES = "entry_age", "exit_age", "planned_exit_age"
 _HALF_A_DAY = 0.5 / 365.25
 
 
@@ -51,8 +51,7 @@ def decrement_probabilities(
     """
     options.one_of("method", method, *METHODS)
     _check_table(records)
-    entry, leave = _ages(records, "entry_age"), _ages(records, "exit_age")
-    planned = _ages(records, _PLANNED) if _PLANNED in records else np.full(len(records), np.nan)
+    entry, leave, planned = (_ages(records, name) for name in _AGES)
     cause, names = _causes(records["cause"])
 
     if (staying := np.isnan(leave) & ~np.isnan(entry) & (cause == NO_DECREMENT)).sum() > 1:
@@ -84,7 +83,7 @@ def decrement_probabilities(
         "coverage": lives.coverage,
     }
     return pd.DataFrame(
-        {name: np.broadcast_to(values, lives.shape).T.flatten() for name, values in columns.items()},
+        {name: np.broadcast_to(values, q.shape).T.flatten() for name, values in columns.items()},
         index=pd.MultiIndex.from_product([lives.ages.tolist(), names], names=["age", "cause"]),
     )
 
@@ -95,7 +94,7 @@ def _check_table(records: pd.DataFrame) -> None:
     headings = list(records.columns)
     if missing := [name for name in _NEEDED if name not in headings]:
         raise DataError(f"records has no column {' or '.join(missing)}. It needs {', '.join(_NEEDED)}.")
-    if twice := [name for name in (*_NEEDED, _PLANNED) if headings.count(name) > 1]:
+    if twice := [name for name in (*_AGES, "cause") if headings.count(name) > 1]:
         raise DataError(f"records has two columns called {twice[0]}. Keep one.")
     if records.empty:
         raise DataError("records has no rows. It needs one for each life.")
@@ -113,7 +112,7 @@ def _tied(ages: np.ndarray) -> np.ndarray:
 
 
 def _ages(records: pd.DataFrame, name: str) -> np.ndarray:
-    column = records[name]
+    column = records.get(name, pd.Series(np.nan, records.index))
     if column.dtype.kind in "bcmM":
         raise DataError(f"{name} holds {column.dtype} values, not ages in years. read_records turns dates into ages.")
     numbers = pd.to_numeric(column if column.dtype.kind in "iuf" else column.astype(str), errors="coerce")

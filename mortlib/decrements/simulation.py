@@ -38,14 +38,13 @@ class Gompertz:
         """Draw the same scheme many times. Rows are runs; columns are (q or variance, method, cause, age)."""
         rng = np.random.default_rng(seed)
         ages = np.arange(int(entry.min()), int(np.ceil(planned.max())))
-        results = np.full((runs, 2, len(METHODS), len(self.levels), ages.size), np.nan)
+        results = np.full((runs, len(METHODS), 2, len(self.levels), ages.size), np.nan)
         for run in results:
             lives = self.draw(entry, planned, rng)
-            for place, method in enumerate(METHODS.values()):
-                run[:, place, :, : lives.ages.size] = method(lives)
-        levels: list[list] = [["q", "variance"], list(METHODS), list(self.levels), ages.tolist()]
-        columns: pd.MultiIndex = pd.MultiIndex.from_product(levels, names=[None, "method", "cause", "age"])
-        return pd.DataFrame(results.reshape(runs, -1), columns=columns).sort_index(axis="columns")
+            run[..., : lives.ages.size] = [method(lives) for method in METHODS.values()]
+        levels: list = [METHODS, ["q", "variance"], self.levels, ages]
+        columns = pd.MultiIndex.from_product(list(map(list, levels)), names=["method", None, "cause", "age"])
+        return pd.DataFrame(results.reshape(runs, -1), columns=columns.swaplevel(0, 1)).sort_index(axis="columns")
 
 
 def records_from_counts(intervals: pd.DataFrame, beginners: int, causes: list[str]) -> pd.DataFrame:

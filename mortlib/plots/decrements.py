@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from mortlib import plots
 
@@ -18,12 +17,11 @@ def stays(records: pd.DataFrame, cuts: Sequence[float]) -> Figure:
     """One line for each life, from entry to exit, with the ends of Seal's intervals behind them."""
     figure, ax = plots.axes("Exact age", "Life")
     figure.set_figheight(3.2)
-    for cut in cuts:
-        ax.axvline(cut, color=plots.GREY, linestyle=":", linewidth=1)
-    ended, life = records["cause"].notna(), np.arange(len(records)) + 1
-    ax.hlines(life, records["entry_age"], records["exit_age"], color=plots.BLUE, label="Observed")
-    ax.plot(records["exit_age"][~ended], life[~ended], "o", mfc="white", ms=7, label="Planned exit")
-    ax.plot(records["exit_age"][ended], life[ended], "X", ms=9, color=plots.VERMILION, label="Death")
+    ax.vlines(cuts, 0.5, len(records) + 0.5, plots.GREY, ":", linewidth=1)
+    ended, left, life = records["cause"].notna(), records["exit_age"], np.arange(len(records)) + 1
+    ax.hlines(life, records["entry_age"], left, color=plots.BLUE, label="Observed")
+    ax.plot(left[~ended], life[~ended], "o", mfc="white", ms=7, label="Planned exit")
+    ax.plot(left[ended], life[ended], "X", ms=9, color=plots.VERMILION, label="Death")
     ax.set_yticks(life)
     ax.invert_yaxis()
     ax.grid(False)
@@ -45,15 +43,16 @@ def against_truth(estimate: pd.Series, error: pd.Series, true: pd.Series) -> Fig
 
 def curves(pearson: Any, title: str, draws: pd.Series | None = None, step: float = 0) -> Figure:
     """A Pearson curve for q and the normal with its mean and variance; `draws` are binned at multiples of `step`."""
+    from scipy import stats
+
     figure, ax = plots.axes("Estimate of q, per mille", "Probability density", title=title)
     mean, sd = pearson.mean(), pearson.std()
     q = np.linspace(mean - 4 * sd, mean + 5 * sd, 400)
     if draws is not None:
-        edges = (np.arange(round(draws.min() / step), round(draws.max() / step) + 2) - 0.5) * step
+        edges = np.arange(-step / 2, draws.max() + step, step)
         ax.hist(1000 * draws, list(1000 * edges), density=True, color="#cccccc", edgecolor="white", label="Simulated")
-    normal = np.exp(-(((q - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))
-    ax.plot(1000 * q, pearson.pdf(q) / 1000, "-", color=plots.BLUE, label="Pearson, from four moments")
-    ax.plot(1000 * q, normal / 1000, "--", color=plots.VERMILION, label="Normal, from two")
+    ax.plot(1000 * q, pearson.pdf(q) / 1000, label="Pearson, from four moments")
+    ax.plot(1000 * q, stats.norm.pdf(q, mean, sd) / 1000, label="Normal, from two")
     ax.legend()
     return figure
 
@@ -74,32 +73,31 @@ def relative_errors(errors: pd.DataFrame, xlabel: str, ylabel: str, *, log_x: bo
 
 def probabilities(results: Mapping[str, pd.DataFrame]) -> Figure:
     """q by age under each named result, one panel for each of the commonest causes. The first has its error band."""
-    first = next(iter(results.values()))
+    lead, first = next(iter(results.items()))
     causes = first["decrements"].groupby("cause").sum().nlargest(_PANELS).index
     figure, axes = plots.panels(len(causes), 1, size=(7.6, 1.6 + 2.4 * len(causes)), sharex=True)
     for ax, cause in zip(np.atleast_1d(axes), causes, strict=True):
-        q, error = (first[name].xs(cause, level="cause") for name in ("q", "std_error"))
+        q, error = first["q"][:, cause], first["std_error"][:, cause]
         low, high = (q - 2 * error).clip(lower=0), (q + 2 * error).clip(upper=1)
-        ax.bar(q.index, high - low, 0.8, low, color="#d5e6f2", label=f"± 2 s.e. ({next(iter(results))})")
+        ax.bar(q.index, high - low, 0.8, low, color="#d5e6f2", label=f"± 2 s.e. ({lead})")
         for marker, (name, result) in zip(_MARKERS, results.items(), strict=False):
-            ax.plot(result["q"].xs(cause, level="cause"), marker=marker, linestyle="", mfc="none", ms=6, label=name)
+            ax.plot(result["q"][:, cause], marker=marker, linestyle="", mfc="none", ms=6, label=name)
         ax.set(ylabel="Probability q", title=plots.plain(cause)[:80])
         ax.use_sticky_edges = False
     ax.set_xlabel("Age")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    ax.locator_params("x", integer=True)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
 def exposure(result: pd.DataFrame) -> Figure:
-    """The years lived at each age. An age with no one at risk for part of the year is a cross."""
+    """The years lived at each age. An age with no one at risk for part of the year has a cross."""
     by_age = result.groupby("age").first()
     figure, ax = plots.axes("Age", "Exposure, years")
     figure.set_figheight(3.2)
-    whole, part = (by_age["exposure"][which] for which in (by_age["coverage"] == 1, by_age["coverage"] < 1))
-    ax.bar(whole.index, whole, color=plots.BLUE)
-    if len(part):
+    ax.bar(by_age.index, by_age["exposure"])
+    if len(part := by_age["exposure"][by_age["coverage"] < 1]):
         ax.plot(part, "X", ms=8, color=plots.VERMILION, clip_on=False, label="No one at risk for some of the year")
         figure.legend(loc="outside lower center")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    ax.locator_params("x", integer=True)
     return figure

@@ -175,7 +175,7 @@ def test_the_named_argument_settles_a_doubtful_date():
         (AGES + "60,61,death", {"age_unit": "weeks"}, "age_unit"),
         (AGES + "60,61,death", {"period": ("2010-01-01", "2011-01-01")}, "no dates of birth"),
         (AGES + "60,61,death", {"period": (2010, 2011)}, "not two dates"),
-        (AGES + "60,61,death", {"period": ("2011-01-01", "2010-01-01")}, "earlier date first"),
+        (DATES + "1950-01-01,2000-01-01,2010-06-01,x", {"period": ("2011-01-01", "2010-01-01")}, "earlier is first"),
         (AGES + "60,61,death", {"columns": {"age": "x"}}, "has the key 'age'"),
         (AGES + "60,61,death", {"columns": {"cause": None}}, "cause"),
         (AGES + "60,61,death", {"no_decrement": [None]}, "Give codes as text"),

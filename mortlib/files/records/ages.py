@@ -41,8 +41,6 @@ def study_period(period: Sequence[Day] | None, study_end: Day) -> dict[str, np.n
         ) from None
     if end and study_end:
         raise DataError("period and study_end both end the study. Give one of them.")
-    if len(study) == 2 and study["start"] >= study["end"]:
-        raise DataError(f"The study starts on {start}, and ends no later. Give the earlier date first.")
     return study
 
 

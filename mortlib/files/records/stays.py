@@ -92,7 +92,9 @@ def within_study(table: Table, ages: Ages, causes: np.ndarray, sound: np.ndarray
         records["planned_exit_age"] = np.fmin(ages.get("planned_exit", np.nan), ages.get("end", np.nan))
     outside = sound & (entry >= leave) & pd.isna(causes) & bool(ages.keys() & {"start", "end"})
     if (outside == sound).all():
-        raise DataError(f"{table.grid.name}: no one is at risk within the study period. Check its dates.")
+        raise DataError(
+            f"{table.grid.name}: no one is at risk in the study. Check its dates: the earlier is first."
+        )
     if count := outside.sum():
         warn(f"{table.grid.name}: left out {count:,} of {sound.size:,} records, with no time in the study period.")
     return records[sound & ~outside].copy()

@@ -1,4 +1,6 @@
-"""Entries in a column of causes that may mean "no decrement"."""
+"""Entries in a column of causes that may mean "no decrement", or death."""
+
+import re
 
 CERTAIN = {"", "censored", "right censored", "right-censored", "no decrement"}
 
@@ -9,3 +11,5 @@ _LIKELY = (
     "study end"
 )
 LIKELY = set(_LIKELY.split(", "))
+
+DEATH = re.compile("death|dead|died|deceased", re.IGNORECASE)

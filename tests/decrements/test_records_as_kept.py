@@ -54,6 +54,7 @@ def stays(heading, per_year):
         (stays("futime", 365.25), {"duration_unit": "days"}),
         (fund("Exit date", Duration=[2.5, 12, 3]), {"study_end": END}),
         (fund(Duration=1), {}),
+        (fund("Exit date", "Status", Duration=[2.499, 9, 3], DOD=DIED), {}),
         (fund("Exit date", "Status", Date_of_death=DIED), {"study_end": END}),
         (fund("Exit date", "Status", DOD=["2012-07-02", "2021-01-01", "9999-12-31"]), {"study_end": END}),
         (fund("Exit date", Date_of_death=DIED), {"study_end": END}),
@@ -77,10 +78,12 @@ def still_in(day, status=None):
     [
         *(
             (still_in(day), "study_end=", {"study_end": END})
-            for day in (None, "9999-12-31", "2199-01-01", "1900-01-01")
+            for day in (None, "9999-12-31", "2199-01-01", "1900-01-01", "1970-01-01")
         ),
         (still_in(None, "Paying"), '"Paying".*no_decrement=.*study_end=', {"no_decrement": "Paying", "study_end": END}),
         (fund("Status", Died=DIED), '"death_date": "Died"', {"columns": {"death_date": "Died"}}),
+        (fund("Status", Dead=[20120702, None, None]), '"death_date": "Dead"', {"columns": {"death_date": "Dead"}}),
+        (fund(Status=DIED), '"death_date": "Status"', {"columns": {"death_date": "Status"}}),
         (stays("Duration", 12), "duration_unit=", {"duration_unit": "months"}),
         (
             fund(Status=["death", "Active", "In force"]),

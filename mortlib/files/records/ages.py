@@ -20,8 +20,12 @@ Ages = dict[str, np.ndarray]
 
 _PER_YEAR = {"years": 1, "months": 12, "weeks": 365.25 / 7, "days": 365.25}
 _DECIMAL_YEAR = re.compile(r"(18|19|20)\d\d[.,]\d+")
-_FOR_DATES = "If the column holds dates, name it in columns= as entry_date or exit_date, and name the birth_date too."
+_IF_NOT_AGES = (
+    "If the column holds dates, name it in columns= as entry_date or exit_date, and name the birth_date too. "
+    "Time since entry is a duration: a plain number, with its duration_unit=."
+)
 _OLDEST = 125  # no one has lived so long
+_TWO_DAYS = 0.0055  # by which an exit given in years may miss a date of death, through rounding and leap days
 _NEVER = 900  # the age that 2999-01-01 gives
 
 
@@ -61,8 +65,9 @@ def read_ages(
         event, _, kind = field.rpartition("_")
         if kind == "age":
             years = ages[event] = _years(column, decimal, age_unit)
-            if (old := years > limits.AGE).sum() > np.isfinite(years).sum() / 2:
-                column.refuse(old, f'is too great an age. Give the unit, as in age_unit="months". {_FOR_DATES}')
+            if (old := years > limits.AGE).sum() > max(1, years.size / 20) or old.all():
+                problem = 'is too great an age. Give its unit, as in age_unit="months", or replace any placeholder.'
+                column.refuse(old, f"{problem} {_IF_NOT_AGES}")
         elif kind == "date" and any(map(_DECIMAL_YEAR.fullmatch, pd.unique(column.texts))):
             days[event] = cells.numbers(column, decimal)
         elif kind == "date":
@@ -71,23 +76,26 @@ def read_ages(
         days["today"] = np.array(["today"], "datetime64[D]")
         origin, age = (days["birth"], 0) if "birth" in days else (days["entry"], ages["entry"])
         ages |= {event: age + _years_between(origin, day) for event, day in days.items()}
+    for event in days.keys() & {"exit", "death"}:
+        ages[event][_placeholders(days[event], ages[event], ages["entry"])] = np.nan
     if duration := used.get("duration"):
         named = [unit for unit in _PER_YEAR if unit[:-1] in duration.heading.lower()]
         ages["exit"] = ages["entry"] + _years(duration, decimal, duration_unit or [*named, age_unit][0])
         if duration_unit is None:
             problem = 'leads to too great an age. Give duration_unit="days", "weeks", "months" or "years".'
             duration.refuse(ages["exit"] > _OLDEST, problem)
-    for event in ("exit", "death"):
-        age = ages.get(event, np.full_like(ages["entry"], np.nan))
-        ages[event] = np.where(_placeholders(days.get(event, age), age, ages["entry"]), np.nan, age)
+    ages = dict.fromkeys(("exit", "death"), np.full_like(ages["entry"], np.nan)) | ages
+    if "exit" not in days:
+        ages["exit"] = np.where(abs(ages["exit"] - ages["death"]) < _TWO_DAYS, ages["death"], ages["exit"])
     return ages
 
 
-def _placeholders(written: np.ndarray, age: np.ndarray, entry: np.ndarray) -> np.ndarray:
-    """Which cells stand for "has not happened": 9999-12-31, or a shared date that someone cannot have lived on."""
-    impossible = ((age < 0) | (age > limits.AGE)) & (entry >= 0) & (entry < _OLDEST)
-    values, counts = np.unique(written[impossible], return_counts=True)
-    return (age > _NEVER) | np.isin(written, values[counts > 1])
+def _placeholders(days: np.ndarray, age: np.ndarray, entry: np.ndarray) -> np.ndarray:
+    """Which cells stand for "has not happened": 9999-12-31, or a shared date that is too early or too late."""
+    too_early = (age < entry) & ~pd.Series(days).isin(days[age >= entry])  # no one at all had entered by then
+    impossible = too_early | ((age > limits.AGE) & (entry < _OLDEST))
+    values, counts = np.unique(days[impossible], return_counts=True)
+    return (age > _NEVER) | np.isin(days, values[counts > 1])
 
 
 def _years(column: Column, decimal: str | None, unit: str) -> np.ndarray:
@@ -96,7 +104,7 @@ def _years(column: Column, decimal: str | None, unit: str) -> np.ndarray:
     except DataError as error:
         if "is not a number." not in str(error):
             raise
-        raise DataError(f"{error} {_FOR_DATES}") from None
+        raise DataError(f"{error} {_IF_NOT_AGES}") from None
 
 
 def _years_between(first: np.ndarray, last: np.ndarray) -> np.ndarray:

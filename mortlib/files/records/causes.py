@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 import pandas as pd
 
-from mortlib.decrements.codes import CERTAIN, LIKELY
+from mortlib.decrements.codes import CERTAIN, DEATH, LIKELY
 from mortlib.decrements.faults import warn
 from mortlib.errors import DataError
 from mortlib.files.cells.numerals import plain_digits
@@ -16,7 +16,8 @@ from mortlib.files.records.ages import Ages
 
 Codes = str | float | Iterable[str | float]
 _EITHER_WAY = ("cens", "censor", "censored", "censoring", "alive", "survived")  # here 1 may be the one who lives
-_DATE = re.compile(r"\d[-/.]\w+[-/.]\d|(18|19|20)\d\d")
+_DATE = re.compile(r"\d[-/.]\w+[-/.]\d")
+_FOUR_DIGITS = re.compile(r"(\d\D*){4}")  # under a heading such as "Died", that is a date in any form
 
 
 def read_causes(
@@ -27,8 +28,8 @@ def read_causes(
         return np.array([None, "death"]).take(ages["death"] <= np.fmin(ages["exit"], ages["death"])), []
     column = used["cause"]
     places, texts = pd.factorize(column.texts)
-    written = [text for text in texts if re.search(r"\d", text)]
-    if written and all(map(_DATE.search, written)) and "cause" not in chosen:
+    date = _FOUR_DIGITS if DEATH.fullmatch(column.heading) else _DATE
+    if "cause" not in chosen and any(map(date.search, texts)):
         raise DataError(
             f'{column.name} holds dates. For dates of death, give columns={{"death_date": "{column.heading}"}}. '
             'If they are causes, name the column as "cause".'

@@ -1,5 +1,6 @@
 """The usual headings in a file of member records, and which of its columns are read."""
 
+import re
 from collections.abc import Collection, Mapping
 
 from mortlib.errors import DataError
@@ -37,6 +38,7 @@ ALIASES = {field: headings.split(", ") for field, headings in _HEADINGS.items()}
 _ENTRIES = "entry", "entry_age", "entry_date"
 _WITH_EXIT = [(entry, leave, "cause") for entry in _ENTRIES for leave in ("exit", "exit_age", "exit_date", "duration")]
 _WITH_DEATH = [(entry, "death_date") for entry in _ENTRIES]
+_AGE = re.compile(r"[1-9]\d{0,2}([.,]\d*)?")
 
 
 def find_records(
@@ -54,31 +56,29 @@ def name_columns(table: Table, chosen: Collection[str], *, needs_dates: bool) ->
     """The columns to read, each under a name that says whether it holds ages or dates.
 
     For each event the user's choice comes first; then its date if there are dates of birth, and otherwise its age.
+    A bare heading holds ages, unless dates could be turned into ages and its cells do not look like ages.
     """
     born = "birth_date" in table
-    bare = "_date" if born or ("entry" in table and "entry_age" in table) else "_age"
+    joined = table.columns.get("entry_date") or table.columns.get("entry")
+    issued = joined and "entry_age" in table and {"entry_age": table["entry_age"], "entry_date": joined}
+    origin = {"birth_date": table["birth_date"]} if born else issued
     used = {}
     for event in _WORDS:
         fields = [event + kind for kind in (("_date", "_age", "") if born else ("_age", "", "_date"))]
         found = [field for field in fields + ["duration"] * (event == "exit") if field in table]
         for field in ([field for field in found if field in chosen] or found)[:1]:
-            used[field + bare if field == event else field] = table[field]
+            kind = "_date" if origin and not any(map(_AGE.fullmatch, table[field].texts[:1000])) else "_age"
+            used[field + kind if field == event else field] = table[field]
     needs_dates |= any(field.endswith("_date") for field in used)
     complete = "cause" in table and used.keys() & {"exit_age", "duration"}
     if "death_date" in table and (needs_dates or "death_date" in chosen or not complete):
         used["death_date"], needs_dates = table["death_date"], True
 
-    if needs_dates and born:
-        used = {"birth_date": table["birth_date"]} | used
-    elif needs_dates and "entry_age" in table and ("entry" in table or "entry_date" in table):
-        used |= {
-            "entry_age": table["entry_age"],
-            "entry_date": table["entry_date" if "entry_date" in table else "entry"],
-        }
-    elif needs_dates:
+    if needs_dates and not origin:
         raise DataError(
             f"{table.grid.name} has no column for birth_date. With no dates of birth, dates give no ages and a study "
             'period cannot be applied. Name one, as in columns={"birth_date": "its heading"}, or name both entry_age '
             "and entry_date."
         )
-    return used | {field: table[field] for field in ("cause", "id") if field in table}
+    others = {field: table[field] for field in ("cause", "id") if field in table}
+    return (origin if origin and needs_dates else {}) | used | others

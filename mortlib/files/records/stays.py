@@ -1,18 +1,15 @@
 """Settle when each stay ends, check the stays, and cut them to the study."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
+from mortlib.decrements.codes import DEATH
 from mortlib.decrements.faults import TIE, find_faults, named, sound_records, warn
 from mortlib.errors import DataError
 from mortlib.files import cells
 from mortlib.files.grid import listed
 from mortlib.files.opening import Column, Table
 from mortlib.files.records.ages import Ages
-
-_DEATH = re.compile("death|dead|died|deceased", re.IGNORECASE)
 
 
 def fill_exits(table: Table, ages: Ages, causes: np.ndarray) -> np.ndarray:
@@ -26,7 +23,7 @@ def fill_exits(table: Table, ages: Ages, causes: np.ndarray) -> np.ndarray:
         leave = np.fmin(leave, ages["death"])
     lacking = np.isnan(leave) & ~np.isnan(ages["entry"])
     share = pd.Series(lacking).groupby(causes).mean()
-    if codes := [code for code in share.index[share > 0.5] if not _DEATH.search(code)]:
+    if codes := [code for code in share.index[share > 0.5] if not DEATH.search(code)]:
         raise DataError(
             f"{table.grid.name}: most records with {listed(codes)} have no exit. If such members are still in, list "
             "those codes in no_decrement=, and give study_end=. If they have left, fill in their exits."
@@ -92,9 +89,7 @@ def within_study(table: Table, ages: Ages, causes: np.ndarray, sound: np.ndarray
         records["planned_exit_age"] = np.fmin(ages.get("planned_exit", np.nan), ages.get("end", np.nan))
     outside = sound & (entry >= leave) & pd.isna(causes) & bool(ages.keys() & {"start", "end"})
     if (outside == sound).all():
-        raise DataError(
-            f"{table.grid.name}: no one is at risk in the study. Check its dates: the earlier is first."
-        )
+        raise DataError(f"{table.grid.name}: no one is at risk in the study. Check its dates: the earlier is first.")
     if count := outside.sum():
         warn(f"{table.grid.name}: left out {count:,} of {sound.size:,} records, with no time in the study period.")
     return records[sound & ~outside].copy()
@@ -103,7 +98,7 @@ def within_study(table: Table, ages: Ages, causes: np.ndarray, sound: np.ndarray
 def _against_earlier_spells(spells: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """Which spells begin before the member's last has ended; and which follow a death, or repeat a decrement."""
     own = spells[spells["id"].notna() & spells["id"].duplicated(keep=False)].sort_values(["entry", "exit"])
-    so_far = own[["exit"]].assign(died=own["cause"].astype(str).str.contains(_DEATH)).astype(float)
+    so_far = own[["exit"]].assign(died=own["cause"].astype(str).str.contains(DEATH)).astype(float)
     before = so_far.groupby(own["id"]).cummax().groupby(own["id"]).shift()
     overlapping = own["entry"] + TIE < np.minimum(before["exit"], own["exit"])
     reviving = (before["died"] == 1) | (own.duplicated(["id", "cause"]) & own["cause"].notna())

@@ -107,8 +107,8 @@ def _rows(records: pd.DataFrame, places: np.ndarray) -> str:
 
 def _tied(ages: np.ndarray) -> np.ndarray:
     """The ages, rounded to 1e-9 if any two of them, or one and a birthday, differ by less."""
-    distinct = np.unique(np.append(ages, range(limits.AGE)))
-    return ages.round(9) if (np.diff(distinct) < TIE).any() else ages
+    gaps = np.diff(np.sort(np.append(ages[ages <= limits.AGE], range(limits.AGE))))
+    return ages.round(9) if ((gaps > 0) & (gaps < TIE)).any() else ages
 
 
 def _ages(records: pd.DataFrame, name: str) -> np.ndarray:

@@ -4,21 +4,20 @@ The arithmetic is done in software to fixed rules. So, unlike double precision, 
 computer. Many digits show the schemes free of rounding; few digits show what rounding does to them.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mortlib.transitions.hexadecimal import Hexadecimal
 
 AGES = pd.RangeIndex(20, 111, name="age")
 _A0, _A1, _B0, _B1 = map(Decimal, ("0.0005", "-0.0001", "-7.6", "0.09"))  # formula (11)
-_SPLIT = tuple(map(Decimal, ("0.0003", "0.1", "0.2", "0.0002", "0.7")))  # the further constants of section 3
 _LONG = Context(prec=28)
 
 
@@ -48,38 +47,38 @@ class Machine:
     def life_table(self, scheme: str, step: Fraction) -> pd.Series:
         """The probability of survival from age 20, by formula (10A), (10B) or (10C)."""
         with localcontext(self.context):
-            one, half, a0, a1 = map(self.read, (Decimal(1), _half(step), _A0, _A1))
-            terms = [half * (a0 + a1 * t + growth) for t, growth in self._mesh(step, middles=scheme == "B")]
+            t, growth = self._mesh(step, middles=scheme == "B")
+            half, a0, a1, two = self._constants(float(step) / 2, _A0, _A1, 2)
+            terms = half * (a0 + a1 * t + growth)
             if scheme == "C":
-                two = one + one
-                terms = [(before + after) / two for before, after in pairwise(terms)]
-            pairs: Iterable[tuple[Any, Any]] = pairwise(terms) if scheme == "A" else zip(terms, terms, strict=True)
-            alive = [one]
-            for before, after in pairs:
-                alive.append(alive[-1] * ((one - before) / (one + after)))
-            return pd.Series(map(self.write, alive[:: step.denominator]), AGES)
+                terms = (terms[:-1] + terms[1:]) / two
+            alive = self._survival(terms[:-1], terms[1:]) if scheme == "A" else self._survival(terms, terms)
+            return pd.Series(alive[:: step.denominator], AGES).map(self.write)
 
     def decrement_table(self, step: Fraction) -> pd.DataFrame:
         """The probabilities of the active state a and of the decrements b to e, by formulas (23) and (25)."""
         with localcontext(self.context):
-            zero, one, half, a1 = map(self.read, (Decimal(0), Decimal(1), _half(step), _A1))
-            b, c, d, e0, e = map(self.read, _SPLIT)
-            forces = [(b, c * growth, d * growth, e0 + a1 * t + e * growth) for t, growth in self._mesh(step)]
-            terms = [half * (mu[0] + mu[1] + mu[2] + mu[3]) for mu in forces]
-            active, left, flows = one, [zero] * 4, list(forces[0])
-            rows = [[active, *left]]
-            for (before, after), mu in zip(pairwise(terms), forces[1:], strict=True):
-                active = active * ((one - before) / (one + after))
-                earlier, flows = flows, [force * active for force in mu]
-                left = [p + half * (old + new) for p, old, new in zip(left, earlier, flows, strict=True)]
-                rows.append([active, *left])
-            return pd.DataFrame(rows[:: step.denominator], AGES, list("abcde")).map(self.write)
+            t, growth = self._mesh(step)
+            zero, half, a1, b, c, d, e0, e = self._constants(0, float(step) / 2, _A1, "0.0003", "0.1", "0.2", "0.0002", "0.7")
+            forces = np.array([b.repeat(t.size), c * growth, d * growth, e0 + a1 * t + e * growth])
+            terms = half * forces.sum(axis=0)
+            active = self._survival(terms[:-1], terms[1:])
+            left = [np.append(zero, half * (flow[:-1] + flow[1:])).cumsum() for flow in forces * active]
+            return pd.DataFrame(np.transpose([active, *left])[:: step.denominator], AGES, list("abcde")).map(self.write)
 
-    def _mesh(self, step: Fraction, *, middles: bool = False) -> list[tuple[Any, Any]]:
+    def _survival(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        """Formula (10), from h/2 times the forces above and below its line."""
+        (one,) = self._constants(1)
+        return np.append(one, (one - before) / (one + after)).cumprod()
+
+    def _constants(self, *numbers: object) -> np.ndarray:
+        """Each number as an array of one, to go with arrays of any length."""
+        return np.array([[self.read(Decimal(str(number)))] for number in numbers])
+
+    def _mesh(self, step: Fraction, *, middles: bool = False) -> list[np.ndarray]:
         """t and exp(b0 + b1 t) at the ends or at the middles of the steps."""
-        halves = 2 * step.denominator
-        times = [place / halves for place in range(middles, halves * (len(AGES) - 1) + 1, 2)]
-        return [(self.read(Decimal(t)), self.read(_growth(t))) for t in times]
+        times = np.arange(middles / 2, (len(AGES) - 1) / step + 0.5) * float(step)
+        return [np.frompyfunc(self.read, 1, 1)(np.frompyfunc(exact, 1, 1)(times)) for exact in (Decimal, _growth)]
 
 
 def exact_survival() -> pd.Series:
@@ -87,10 +86,6 @@ def exact_survival() -> pd.Series:
     with localcontext(_LONG):
         integrals = [_A0 * t + _A1 * t * t / 2 + (_growth(t) - _growth(0)) / _B1 for t in range(len(AGES))]
         return pd.Series([(-integral).exp() for integral in integrals], AGES)
-
-
-def _half(step: Fraction) -> Decimal:
-    return _LONG.divide(1, 2 * step.denominator)
 
 
 @cache  # The meshes share their points, and the exponential is the slow part.

@@ -85,7 +85,7 @@ def downloads(root: Path) -> Path:
 
 
 def locate(country: str, root: Path | None = None) -> Source | None:
-    """Find all of a country's files in `$MORTLIB_DATA`, else among the nearest downloads in or above `root`. Or None."""
+    """A country's files, from `$MORTLIB_DATA` or else the nearest downloads in or above `root`. None if absent."""
     if country not in PINS:
         raise DataError(f"There is no real data set called {country!r}. Choose from {', '.join(PINS)}.")
     root = root or places.project()

@@ -5,11 +5,11 @@ import warnings
 import numpy as np
 from matplotlib.figure import Figure
 
+from mortlib.deras import charts
 from mortlib.deras.options import Period
 from mortlib.deras.tables import Tables
 from mortlib.errors import DataWarning
 from mortlib.laws import LAWS
-from mortlib.plots import life_tables
 
 _MOST_YEARS = 11
 
@@ -19,13 +19,13 @@ def chart(tables: Tables, period: Period, law: str, graph: str) -> Figure:
     made, who, (first, last) = tables.made, tables.counts.title, tables.options.fit_ages
     if graph == "laws":
         by_law = {which: result for (when, which), result in made.items() if when == period}
-        return life_tables.laws_chart(by_law, f"{who}, {period}\nLaws fitted to ages {first}-{last}")
+        return charts.laws_chart(by_law, f"{who}, {period}\nLaws fitted to ages {first}-{last}")
     fitted = f"{LAWS[law].title}, fitted to ages {first}-{last}"
     if graph != "years":
-        return life_tables.function_chart(made[period, law], graph, f"{who}, {period}\n{fitted}")
+        return charts.function_chart(made[period, law], graph, f"{who}, {period}\n{fitted}")
     years = [(str(when), result) for (when, which), result in made.items() if which == law]
     if len(years) > _MOST_YEARS:
         message = f"A combined graph holds {_MOST_YEARS} years. It shows that many, evenly spread, of the {len(years)}."
         warnings.warn(message, DataWarning, stacklevel=2)
         years = [years[round(place)] for place in np.linspace(0, len(years) - 1, _MOST_YEARS)]
-    return life_tables.years_chart(dict(years), f"{who}\n{fitted}")
+    return charts.years_chart(dict(years), f"{who}\n{fitted}")

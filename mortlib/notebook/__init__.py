@@ -3,7 +3,7 @@
 from mortlib.notebook.display import is_live, notice, show
 from mortlib.notebook.exercises import check, fingerprint
 from mortlib.notebook.lesson import Lesson
-from mortlib.notebook.own_data import notices, pairs, save_results, user_path
+from mortlib.notebook.own_data import notices, pairs, save_results, user_path, years_in
 
 __all__ = [
     "Lesson",
@@ -16,4 +16,5 @@ __all__ = [
     "save_results",
     "show",
     "user_path",
+    "years_in",
 ]

@@ -1,8 +1,11 @@
 """What the templates need to work on a user's own file."""
 
+import ast
+import json
+import re
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,8 @@ from mortlib.files.atomic import write_whole
 from mortlib.files.writing import write_tables
 from mortlib.notebook.display import notice
 
+_WORDS = {"True": True, "False": False, "true": True, "false": False, "None": None}
+
 
 def user_path(name: object) -> Path:
     """A path that a user typed. A relative one starts at the working directory or, if it is not there, the project."""
@@ -26,15 +31,32 @@ def user_path(name: object) -> Path:
 def pairs(given: object) -> dict[str, Any]:
     """A parameter that names several things. papermill's `-p` can pass only text, so text is read as pairs.
 
-    >>> pairs("region=00 Sweden; sex=F"), pairs(""), pairs({"sex": 1})
-    ({'region': '00 Sweden', 'sex': 'F'}, {}, {'sex': 1})
+    >>> pairs("region=00 Sweden; dayfirst=True"), pairs(""), pairs('{"sex": 1, "dayfirst": true}')
+    ({'region': '00 Sweden', 'dayfirst': True}, {}, {'sex': 1, 'dayfirst': True})
     """
     if isinstance(given, Mapping):
         return dict(given)
-    parts = [part.partition("=") for part in str(given or "").split(";") if part.strip()]
-    if not all(name.strip() and sign for name, sign, _ in parts):
+    text = str(given or "").strip()
+    for parse in json.loads, ast.literal_eval:
+        with suppress(ValueError, SyntaxError, TypeError):
+            return dict(parse(text))
+    parts = [[word.strip() for word in part.partition("=")] for part in text.split(";") if part.strip()]
+    if text.startswith("{") or not all(name and sign for name, sign, _ in parts):
         raise DataError(f'{given!r} is not a list of pairs. Write them as "region=North; sex=F".')
-    return {name.strip(): value.strip() for name, _, value in parts}
+    return {name: _WORDS.get(value, value) for name, _, value in parts}
+
+
+def years_in(given: object) -> list[int]:
+    """A parameter that names years: one, a list, or text.
+
+    >>> years_in(2019), years_in([2017, 2019]), years_in("1918, 2020-2022"), years_in(None)
+    ([2019], [2017, 2019], [1918, 2020, 2021, 2022], [])
+    """
+    text = " ".join(map(str, given)) if isinstance(given, list | tuple | range) else str(given or "")
+    if re.search(r"[^][\d\s,;–-]|\d{5}|[-–]\s*\d{1,3}\b", text):
+        raise DataError(f'{given!r} is not a list of years. Write them as "1918, 2020-2022".')
+    spans = [sorted(map(int, filter(None, ends))) for ends in re.findall(r"(\d+)(?:\s*[-–]\s*(\d+))?", text)]
+    return [year for ends in spans for year in range(ends[0], ends[-1] + 1)]
 
 
 @contextmanager

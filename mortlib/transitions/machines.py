@@ -59,7 +59,9 @@ class Machine:
         """The probabilities of the active state a and of the decrements b to e, by formulas (23) and (25)."""
         with localcontext(self.context):
             t, growth = self._mesh(step)
-            zero, half, a1, b, c, d, e0, e = self._constants(0, float(step) / 2, _A1, "0.0003", "0.1", "0.2", "0.0002", "0.7")
+            zero, half, a1, b, c, d, e0, e = self._constants(
+                0, float(step) / 2, _A1, "0.0003", "0.1", "0.2", "0.0002", "0.7"
+            )
             forces = np.array([b.repeat(t.size), c * growth, d * growth, e0 + a1 * t + e * growth])
             terms = half * forces.sum(axis=0)
             active = self._survival(terms[:-1], terms[1:])

@@ -53,7 +53,10 @@ def test_groups_from_any_age_give_the_life_expectancy_of_single_years(starts):
     np.testing.assert_allclose(table["ex"], EXPECTANCY[table.index], atol=0.05)
 
 
-@given(st.lists(st.tuples(st.integers(1, 10), st.just(0) | st.floats(1e-12, 1.9)), min_size=1, max_size=9), st.integers(0, 50))
+@given(
+    st.lists(st.tuples(st.integers(1, 10), st.just(0) | st.floats(1e-12, 1.9)), min_size=1, max_size=9),
+    st.integers(0, 50),
+)
 def test_any_grouped_rates_give_a_sound_table(rows, first):
     widths, rates = zip(*rows, strict=True)
     ages = np.cumsum([first, *widths])

@@ -24,4 +24,4 @@ class _Forwarder(Loader):
         sys.modules[module.__name__] = import_module(_MOVED[module.__name__])
 
 
-sys.meta_path.insert(0, _Forwarder())  # type: ignore[arg-type]
+sys.meta_path.insert(0, _Forwarder())

@@ -14,6 +14,8 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # the test of an upgrade starts from the last release
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
 from typing import NoReturn
 
 import numpy as np
@@ -147,7 +146,8 @@ def listed(texts: Iterable[str]) -> str:
 
 def filled(cells: Iterable[str]) -> NDArray[np.object_]:
     """Cells with each empty one taking the text before it, as merged cells are meant."""
-    return np.array([*accumulate(cells, lambda before, cell: cell or before)], dtype=object)
+    before = ""
+    return np.array([before := cell or before for cell in cells], dtype=np.object_)
 
 
 def warn(message: str) -> None:

@@ -61,5 +61,5 @@ def sex_of(text: str) -> str | None:
 def sex_in(text: str) -> str | None:
     """Which sex a text speaks of, as "Deaths, males" does. One that speaks of both means the total."""
     words = [word for word in re.findall(r"[^\W\d_]{3,}", text) if word.lower() not in ("man", "all", "persons")]
-    said = {*map(sex_of, [*words, text])} - {None}
+    said = set(filter(None, map(sex_of, [*words, text])))
     return "total" if {"male", "female"} <= said else min(said, default=None)

@@ -88,5 +88,5 @@ def test_importing_mortlib_loads_neither_matplotlib_nor_jupyter():
 
 
 def test_the_api_reference_lists_every_public_name():
-    listed = re.findall(r"^\.\. auto(?:function|class|exception):: (\w+)", (ROOT / "docs/api.md").read_text(), re.M)
+    listed = re.findall(r"^\.\. auto\w+:: (\w+)(?=\(|$)", (ROOT / "docs/api.md").read_text(), re.M)
     assert sorted(listed) == sorted(mortlib.__all__)

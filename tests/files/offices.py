@@ -60,7 +60,9 @@ def text(name, rows, sep=",", encoding="utf-8", quote=False):
 def book(name, **sheets):
     with pd.ExcelWriter(content := io.BytesIO()) as writer:
         for title, rows in sheets.items():
-            pd.DataFrame(rows).to_excel(writer, sheet_name=title, header=False, index=False)
+            width = max(map(len, rows))
+            padded = [[*row, *[None] * (width - len(row))] for row in rows]
+            pd.DataFrame(padded).to_excel(writer, sheet_name=title, header=False, index=False)
     return Upload(name, content.getvalue())
 
 

@@ -2,6 +2,8 @@
 
 import warnings
 
+import pytest
+
 import mortlib as ml
 from mortlib import plots
 from mortlib.notebook import own_data
@@ -32,3 +34,15 @@ def test_charts_draw_a_users_label_as_text_and_mark_ages_with_no_deaths():
     rates, survival = (chart(table, r"$\frac{ $") for chart in (rates_chart, survival_chart))
     assert plots.png(rates).startswith(b"\x89PNG") and plots.png(survival).startswith(b"\x89PNG")
     assert [list(line.get_xdata()) for line in rates.axes[0].lines] == [[60], [62], [61]]
+
+
+@pytest.mark.parametrize("text", ["2019-20", "last year", "20190", "2019.5"])
+def test_text_that_is_not_years_is_refused(text):
+    with pytest.raises(ml.DataError, match="not a list of years"):
+        own_data.years_in(text)
+
+
+@pytest.mark.parametrize("text", ["North", "=North", "{region: North}"])
+def test_text_that_is_not_pairs_is_refused(text):
+    with pytest.raises(ml.DataError, match="not a list of pairs"):
+        own_data.pairs(text)

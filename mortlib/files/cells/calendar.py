@@ -30,6 +30,7 @@ _ONE_WAY = [
     )
 ]
 _SERIAL = re.compile(r"([1-9]\d{0,4})(?:[.,](?!\d{3}$)\d+)?", re.ASCII)
+_NO_DATE = re.compile(r"0[-/. 0]*|(9[-/. ]?){8}")  # all zeros or all nines, as databases mark a date yet to come
 _LAST_SERIAL = 73_050  # the end of 2099: a code such as 99999 is not a date
 
 
@@ -62,7 +63,7 @@ def _distinct(column: Column) -> tuple[NDArray[np.intp], list[str]]:
 
 
 def _plain(text: str) -> str:
-    return "" if text in MISSING else plain_digits(text).lower()
+    return "" if text in MISSING or _NO_DATE.fullmatch(text) else plain_digits(text).lower()
 
 
 def _pairs(texts: list[str]) -> dict[int, tuple[int, int]]:

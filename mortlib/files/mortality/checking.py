@@ -50,7 +50,7 @@ def check(counts: list[Counts], request: Request) -> MortalityData:
         "exposure": KINDS[kind] * (not rates_only),
         "rows picked": str(request.where or ""),
         "titles and notes": listed((deaths.titles + lives.titles)[:4]),
-        "rows of notes or totals": left_out and spans(left_out),
+        "rows of notes or totals": spans(left_out) if left_out else "",
     }
     name = PurePath(deaths.cells.grid.origin[-1]).stem + f", {sex}s" * (sex in ("male", "female"))
     notes = {what: note for what, note in notes.items() if note}

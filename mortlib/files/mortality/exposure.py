@@ -63,7 +63,7 @@ def kind_of(counts: Counts, given: str | None) -> str:
 
 def mean_population(name: str, start: pd.DataFrame, end: pd.DataFrame) -> pd.DataFrame:
     """Each year's exposure, as the mean of its population on 1 January in `start` and the next one in `end`."""
-    years = start.columns[start.columns.isin(end.columns - 1)]
+    years = start.columns.astype(int).intersection(end.columns.astype(int) - 1)
     if years.empty:
         raise DataError(
             f"{name} has no two years running. A year's exposure needs the population at its start and at its end. "

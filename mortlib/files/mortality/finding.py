@@ -146,7 +146,7 @@ def _grids(grid: Grid, across: str, read: Callable[[str], object]) -> list[Block
     for row, below in pairwise(rows):
         labels = {place: label for place, cell in enumerate(top[row]) if (label := read(cell))}
         if is_data(top[row]):
-            if blocks and is_data(top[row, : blocks[0].places[0]]) and top[row, blocks[0].places[0]][:1].isdigit():
+            if blocks and is_data([*top[row, : blocks[0].places[0]]]) and top[row, blocks[0].places[0]][:1].isdigit():
                 start = row + 1
         elif (
             max(labels, default=0)

@@ -118,7 +118,8 @@ def _unheaded_sex(block: Block, rows: NDArray[np.intp]) -> dict[str, Column]:
 def _check_headings(block: Block, places: NDArray[np.intp]) -> None:
     """Columns that differ in more than their year or age may hold another measure, as "Change since 2010" does."""
     headings = block.grid.column(block.header, places)
-    labels = [*map({"year": year_in, "age": key}.get(block.across, bool), headings.texts)]
+    label_of = year_in if block.across == "year" else key if block.across == "age" else bool
+    labels = [label_of(text) for text in headings.texts]
     headings.refuse(
         np.array([label in labels[:n] for n, label in enumerate(labels)]),
         "is a duplicate heading: another column has counts for the same. Name the one to read, as in "

@@ -118,7 +118,7 @@ def _check_duplicates(named: Named, columns: dict[str, Column], labels: pd.DataF
     second = int(labels.duplicated().argmax())
     first = int((labels == labels.iloc[second]).all(axis="columns").argmax())
     one, other = grid.cells[counts.rows[[first, second]]]
-    telling = [place for place in np.flatnonzero(one != other) if place not in block.places]
+    telling = [place for place in np.flatnonzero(one != other).tolist() if place not in block.places]
     advice = f"Remove one. {RESCUE}"
     if telling:
         place = min(telling, key=lambda place: len(set(grid.cells[counts.rows, place])))

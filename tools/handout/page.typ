@@ -27,7 +27,8 @@
 
 #set table(inset: (x: 0.5em, y: 0.35em), stroke: (_, y) => (top: if y == 0 { 0.6pt }, bottom: 0.3pt + luma(200)))
 #set table.hline(stroke: 0.6pt)
-#show figure.where(kind: table): it => block(breakable: true, it.body)
+#show figure.where(kind: table): set block(breakable: true)
+#show figure.where(kind: table): it => it.body
 #show table: it => align(left, it)
 #let results(body) = {
   show emph: it => block(sticky: true, text(9.5pt, it))

@@ -47,7 +47,7 @@ def pytest_runtest_setup(item: pytest.Item) -> Iterator[None]:
             if _OUTPUT not in item.config.stash:
                 folder = TemporaryDirectory()
                 item.config.add_cleanup(folder.cleanup)
-                item.config.stash[_OUTPUT] = folder.name
+                item.config.stash[_OUTPUT] = str(Path(folder.name, "build"))  # the templates print its name
             patch.setenv("MORTLIB_OUTPUT", item.config.stash[_OUTPUT])
         return (yield)
 

@@ -25,3 +25,6 @@ class _Forwarder(Loader):
 
 
 sys.meta_path.insert(0, _Forwarder())
+# These are attributes after a bare `import mortlib` too. The charts wait, since they load Matplotlib.
+import_module("mortlib.files.deras.output")
+import_module("mortlib.life_tables.deras")

@@ -1,9 +1,10 @@
 """The assignments, and the lecturer's whole round with nbgrader itself, as docs/teaching.md gives it."""
 
 import csv
+import os
 import re
 import subprocess
-import sys
+import sysconfig
 
 import nbformat
 import numpy as np
@@ -93,10 +94,13 @@ def test_a_lecturers_own_question_survives_an_update(tmp_path, capsys):
 
 def test_the_whole_round(tmp_path, monkeypatch):
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+    # As in an activated environment: nbgrader runs the command `alembic` to make its table of marks.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
 
-    def nbgrader(*arguments):
-        command = [sys.executable, "-m", "nbgrader", *arguments]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    def nbgrader(*arguments, check=True):
+        run = subprocess.run(["nbgrader", *arguments], cwd=tmp_path, capture_output=True, text=True)
+        assert not check or run.returncode == 0, run.stderr
+        return run.stderr
 
     def hand_in(student, typed, name="seal", **changes):
         """The released notebook, with the model solutions typed in, and then `changes`."""
@@ -109,7 +113,7 @@ def test_the_whole_round(tmp_path, monkeypatch):
         nbformat.write(notebook, tmp_path / f"submitted/{student}/{name}/{name}.ipynb")
 
     assert main(["assignments", str(tmp_path)]) == 0
-    assert nbgrader("generate_assignment", "*").returncode == 0
+    nbgrader("generate_assignment", "*")
     for name in NAMES:
         for key, cell in cells(tmp_path / f"release/{name}/{name}.ipynb")[1].items():
             assert not re.search(r"assignment\.mark|For the marker|SOLUTION|HIDDEN", cell.source)
@@ -124,9 +128,9 @@ def test_the_whole_round(tmp_path, monkeypatch):
     hand_in("crashing", "crashing", answer_2="1 / 0")
     hand_in("dying", "dying", answer_2="import os; os._exit(1)")
 
-    marking = nbgrader("autograde", "*")
-    assert re.findall(r"error processing assignment 'seal' for student '(\w+)'", marking.stderr) == ["dying"]
-    assert nbgrader("export").returncode == 0
+    marking = nbgrader("autograde", "*", check=False)
+    assert re.findall(r"error processing assignment 'seal' for student '(\w+)'", marking) == ["dying"]
+    nbgrader("export")
     with (tmp_path / "grades.csv").open() as table:
         rows = list(csv.DictReader(table))
     assert {row["max_score"] for row in rows} == {"20.0"}

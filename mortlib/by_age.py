@@ -1,12 +1,10 @@
 """Checks on columns of numbers by age, which the methods pair by position."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 
 
 def floats(values: ArrayLike) -> NDArray[np.float64]:
@@ -20,11 +18,9 @@ def ages_of(column: pd.Series, name: str) -> pd.Index:
     """The single years of age that label a Series. Labels that may be a table's row numbers draw a warning."""
     ages = column.index
     if ages.name is None and (column.name is not None or isinstance(ages, pd.RangeIndex) and ages.start == 0):
-        warnings.warn(
+        warn(
             f"The index of {name} has no name, so it may hold row numbers. It is taken as ages. Use "
-            'table.set_index("age") before you take the column, or .rename_axis("age") if these are the ages.',
-            DataWarning,
-            stacklevel=3,
+            'table.set_index("age") before you take the column, or .rename_axis("age") if these are the ages.'
         )
     if ages.empty or not pd.api.types.is_numeric_dtype(ages) or (np.diff(ages) != 1).any():
         raise DataError(f"The ages of {name} must be numbers that rise one year at a time, with none left out.")
@@ -53,9 +49,7 @@ def check_order(ages: ArrayLike, **columns: ArrayLike) -> None:
 def warn_if_swapped(deaths: NDArray[np.float64], exposure: NDArray[np.float64]) -> None:
     """Only the very oldest ages have more deaths than years lived."""
     if (died := deaths.sum()) > (lived := exposure.sum()):
-        warnings.warn(
+        warn(
             f"The deaths come to {died:,.0f} and the exposure to only {lived:,.0f}. Check that they are not swapped, "
-            "or in different units.",
-            DataWarning,
-            stacklevel=3,
+            "or in different units."
         )

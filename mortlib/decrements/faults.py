@@ -1,13 +1,12 @@
 """What makes a member's record bad, and how bad records are reported."""
 
-import warnings
 from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from mortlib import limits, options
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 
 TIE = 1e-9  # ages closer than this, a thirtieth of a second, differ only by the computer's rounding
 _NAMED = 10  # records named for each fault
@@ -54,8 +53,3 @@ def named(rows: np.ndarray | pd.Index) -> str:
     """The first few of these rows, and how many more there are."""
     more = f" and {len(rows) - _NAMED:,} more" if len(rows) > _NAMED else ""
     return ", ".join(f"row {row}" for row in rows[:_NAMED]) + more
-
-
-def warn(message: str) -> None:
-    """Give a `DataWarning`."""
-    warnings.warn(message, DataWarning, stacklevel=4)

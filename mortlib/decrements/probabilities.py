@@ -6,9 +6,9 @@ import pandas as pd
 from mortlib import limits, options
 from mortlib.decrements import codes
 from mortlib.decrements.estimators import METHODS
-from mortlib.decrements.faults import TIE, find_faults, named, sound_records, warn
+from mortlib.decrements.faults import TIE, find_faults, named, sound_records
 from mortlib.decrements.lives import NO_DECREMENT, Lives
-from mortlib.errors import DataError
+from mortlib.errors import DataError, warn
 
 _NEEDED = "entry_age", "exit_age", "cause"
 _AGES = "entry_age", "exit_age", "planned_exit_age"

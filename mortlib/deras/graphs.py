@@ -1,14 +1,12 @@
 """Which tables each of DeRaS's six graphs shows, and under what title."""
 
-import warnings
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from mortlib.deras import charts
 from mortlib.deras.options import Period
 from mortlib.deras.tables import Tables
-from mortlib.errors import DataWarning
+from mortlib.errors import warn
 from mortlib.laws import LAWS
 
 _MOST_YEARS = 11
@@ -25,7 +23,6 @@ def chart(tables: Tables, period: Period, law: str, graph: str) -> Figure:
         return charts.function_chart(made[period, law], graph, f"{who}, {period}\n{fitted}")
     years = [(str(when), result) for (when, which), result in made.items() if which == law]
     if len(years) > _MOST_YEARS:
-        message = f"A combined graph holds {_MOST_YEARS} years. It shows that many, evenly spread, of the {len(years)}."
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"A combined graph holds {_MOST_YEARS} years. It shows that many, evenly spread, of the {len(years)}.")
         years = [years[round(place)] for place in np.linspace(0, len(years) - 1, _MOST_YEARS)]
     return charts.years_chart(dict(years), f"{who}\n{fitted}")

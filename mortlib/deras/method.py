@@ -1,6 +1,5 @@
 """The life table of the DeRaS manual: a moving average, then a fitted law, closed at age 130."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mortlib import options
-from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.errors import DataError, FitError, warn
 from mortlib.laws import LAWS, LawFit, fit_law
 from mortlib.laws.formulas import Floats
 from mortlib.life_tables import smoothing
@@ -96,8 +95,10 @@ def deras_life_table(
     observed = smoothing.observed_qx(d, p, births)
     last_smoothed = smoothing.last_unbroken(observed, max(_LEAST_DATA, first + 3)) - 3
     if np.isnan(p[last + 1 :]).all() and p[oldest := np.flatnonzero(p >= 0)[-1]] > 0:
-        message = f"The data ends at age {oldest}, which is fitted as a single year. If it means {oldest} and over, "
-        warnings.warn(f"{message}end the fitting ages at {oldest - 1}.", DataWarning, stacklevel=2)
+        warn(
+            f"The data ends at age {oldest}, which is fitted as a single year. If it means {oldest} and over, "
+            f"end the fitting ages at {oldest - 1}."
+        )
 
     ages = np.arange(first, last + 1)
     fit = fit_law(law, ages, d[ages], p[ages], weights, moving_weights)

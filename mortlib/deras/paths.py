@@ -7,7 +7,7 @@ import warnings
 from os.path import exists, expanduser
 from pathlib import Path, PureWindowsPath
 
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 from mortlib.files.opening import open_lines
 
 ENDINGS = (".csv", ".xls", ".xlsx", ".flist")
@@ -73,6 +73,6 @@ def listed_path(entry: str, listing: Path) -> Path:
     written = PureWindowsPath(entry)
     for start in range(1, len(written.parts)) if written.anchor else ():
         if exists(path := local_path("/".join(written.parts[start:]), listing.parent)):
-            warnings.warn(f'{listing.name} lists "{entry}", which is not there. "{path}" is used.', DataWarning, 2)
+            warn(f'{listing.name} lists "{entry}", which is not there. "{path}" is used.')
             return path
     raise DataError(f'{listing.name} lists "{entry}", which is not there. Give its path from the folder of the list.')

@@ -1,13 +1,12 @@
 """Find the three sections of a DeRaS input file, and check their years and ages."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 from mortlib.files import cells
 from mortlib.files.opening import Column, Grid, key
 from mortlib.files.opening.delimited import VALUE
@@ -36,8 +35,7 @@ class Section(NamedTuple):
             age, year = found[0][0], odd.columns[found[0][1]]
             place = self.table(np.arange(len(self.block)))[year].get(age)
             where = self.block.grid.name if place is None else self.block.where(place)
-            message = f"{where}: {problem.format(age=age, year=year)} There are {len(found)} in all."
-            warnings.warn(message, DataWarning, stacklevel=3)
+            warn(f"{where}: {problem.format(age=age, year=year)} There are {len(found)} in all.")
 
 
 def find_sections(grid: Grid) -> list[Section]:
@@ -105,8 +103,7 @@ def _check_margin(grid: Grid, header: int, rows: Places, used: list[int]) -> Non
         if not grid.cells[header, place]:
             margin.refuse(numeric, "is under no year. Remove it, or put quotation marks round a number with a comma.")
         elif numeric.any():
-            message = f"{grid.column(header, place).where(0)} is not a year, so its column is left out."
-            warnings.warn(message, DataWarning, stacklevel=5)
+            warn(f"{grid.column(header, place).where(0)} is not a year, so its column is left out.")
 
 
 def _is_note(row: NDArray[np.object_], places: Places) -> bool:

@@ -1,6 +1,5 @@
 """A file as a rectangle of text cells, and a run of those cells that knows where it came from."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mortlib import limits
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError
 
 WHITESPACE = " "
 RESCUE = "For any other layout, put the table in order with pandas, and give the DataFrame in place of the file."
@@ -148,8 +147,3 @@ def filled(cells: Iterable[str]) -> NDArray[np.object_]:
     """Cells with each empty one taking the text before it, as merged cells are meant."""
     before = ""
     return np.array([before := cell or before for cell in cells], dtype=np.object_)
-
-
-def warn(message: str) -> None:
-    """Report what a reader left out, converted or took on trust."""
-    warnings.warn(message, DataWarning, stacklevel=3)

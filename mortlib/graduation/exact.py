@@ -1,12 +1,10 @@
 """Bailey's graduation, with no mesh and no random numbers."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mortlib.errors import DataWarning
+from mortlib.errors import warn
 from mortlib.graduation.enumeration import MOST_DRAWS, enumerate_all
 from mortlib.graduation.experience import TRANSFORMS, Triplets, checked, named, triplets
 from mortlib.graduation.inversion import TOLERANCE, USABLE, invert
@@ -54,19 +52,15 @@ def conditional_law(draws: Triplets, ages: pd.Index) -> pd.DataFrame:
     doubt = law.pop("doubt")
     law["mean"] = law["mean"].clip(draws.values.min(), draws.values.max())  # S is an average; rounding may overstep
     if len(unreached := ages[law["mean"].isna() & (doubt == 0)]):
-        _warn(f"No resample has a mean age near {named(unreached)}: the graduated rate there is NaN.")
+        warn(f"No resample has a mean age near {named(unreached)}: the graduated rate there is NaN.")
     if len(rough := ages[(doubt > TOLERANCE) & (doubt <= USABLE)]):
         worst = doubt[rough].max()
-        _warn(
+        warn(
             f"The result is approximate at {named(rough)}. Resamples that lie almost on the edge of an age, as with "
             f"nearly equal exposures, count half on each side. Up to {worst:.1%} of the probability or variance is in "
             f"doubt, which can move a rate by about {worst / (1 - worst):.2f} of its std_error."
         )
     if len(lost := ages[doubt > USABLE]):
         law.loc[lost] = np.nan
-        _warn(f"The result could not be resolved at {named(lost)} and is NaN there. Do a few exposures dwarf the rest?")
+        warn(f"The result could not be resolved at {named(lost)} and is NaN there. Do a few exposures dwarf the rest?")
     return law
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=4)

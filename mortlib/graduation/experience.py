@@ -1,7 +1,6 @@
 """From deaths and exposed lives to the triplets that Bailey resamples."""
 
 import math
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from mortlib import by_age, limits, options
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 
 EXPOSURE_RATIO = 10**15  # past this, the smallest exposure is lost when it is added to the largest
 
@@ -85,7 +84,7 @@ def triplets(experience: pd.DataFrame, transform: str = "log") -> Triplets:
     """One triplet for each age with exposure. An age whose transformed rate is infinite is pooled with the next."""
     forward, *_ = TRANSFORMS[options.one_of("transform", transform, *TRANSFORMS)]
     if len(empty := experience.index[experience["exposed"] == 0]):
-        warnings.warn(f"No lives are exposed at {named(empty)}: given no weight.", DataWarning, stacklevel=3)
+        warn(f"No lives are exposed at {named(empty)}: given no weight.")
     used = experience[experience["exposed"] > 0]
     deaths, exposed = used["deaths"].to_numpy(float), used["exposed"].to_numpy(float)
     with np.errstate(divide="ignore"):
@@ -96,7 +95,7 @@ def triplets(experience: pd.DataFrame, transform: str = "log") -> Triplets:
         raise DataError(f'The experience has {cause}, so its rate has no {transform}. Use transform="none".')
     if len(infinite):
         where = f"{named(infinite)}, where the rate has no {transform}"
-        warnings.warn(f"There are {cause} at {where}: pooled with a neighbouring age.", DataWarning, stacklevel=3)
+        warn(f"There are {cause} at {where}: pooled with a neighbouring age.")
     decimals = [Fraction(str(lives)) for lives in exposed]
     unit = math.lcm(*(lives.denominator for lives in decimals))
     w = np.array([int(lives * unit) for lives in decimals], dtype=object)

@@ -1,6 +1,5 @@
 """Fit a law of mortality to deaths and population."""
 
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mortlib import by_age, limits, options
-from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.errors import DataError, FitError, warn
 from mortlib.laws.formulas import LAWS, Floats
 from mortlib.laws.gauss_newton import binomial, poisson, solve
 from mortlib.laws.inputs import as_counts, as_numbers
@@ -126,10 +125,7 @@ def fit_law(
         weight, variance = weight / variance(observed), None
     found = solve(chosen, x, observed, p, weight, variance)
     if law == "gompertz-makeham" and found[1] < 0:
-        message = (
-            "These rates bend downwards with age, so the Gompertz-Makeham law has b < 0. Kannisto's may suit them."
-        )
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn("These rates bend downwards with age, so the Gompertz-Makeham law has b < 0. Kannisto's may suit them.")
     return LawFit(law, dict(zip("abc", map(float, found), strict=False)), x, d, p)
 
 
@@ -161,8 +157,5 @@ def _usable(ages: ArrayLike, deaths: ArrayLike, population: ArrayLike) -> tuple[
     if np.count_nonzero(usable) == x.size:
         return x, d, p
     listed = ", ".join(f"{age:g}" for age in x[~usable])
-    message = (
-        f"{(~usable).sum()} of the fitting ages have no population or a missing count, and get no weight: {listed}."
-    )
-    warnings.warn(message, DataWarning, stacklevel=3)
+    warn(f"{(~usable).sum()} of the fitting ages have no population or a missing count, and get no weight: {listed}.")
     return x[usable], d[usable], p[usable]

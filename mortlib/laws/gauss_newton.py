@@ -1,6 +1,5 @@
 """Iteratively reweighted least squares for one law, by Gauss-Newton steps."""
 
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 from scipy.special import logit
 
-from mortlib.errors import DataWarning, FitError
+from mortlib.errors import FitError, warn
 from mortlib.laws.formulas import Floats, Law, logistic
 
 _ITERATIONS = 500
@@ -50,8 +49,7 @@ def solve(law: Law, ages: Floats, y: Floats, population: Floats, weights: Floats
         spare = gauss_newton(law, u, y, weights, poisson, start) if variance is binomial and y.max() > 0.5 else None
         best = None if spare and spare.fitted.max() >= 1 else gauss_newton(law, u, y, weights, variance, start)
         if best is None and (best := spare):
-            message = "Rates at these ages reach 1, where m (1 - m) is no variance. The weights divide by Poisson's m."
-            warnings.warn(message, DataWarning, stacklevel=3)
+            warn("Rates at these ages reach 1, where m (1 - m) is no variance. The weights divide by Poisson's m.")
         # Far enough out, the manual's parameters overflow.
         if best and abs(law.formula(ages, *(found := law.named(middle, *best.theta))) - best.fitted).max() <= 1e-6:
             return np.array(found)

@@ -1,6 +1,5 @@
 """The replicates of a forecast, by either method, and all that can be read from them."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mortlib import options
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 from mortlib.lee_carter import survival
 from mortlib.life_tables.core import life_table
 
@@ -170,12 +169,10 @@ class Forecast:
     def _warn_if_cut_short(self) -> None:
         last = self._ages[-1]
         if self._open_age is None and last < _OLD_AGE and self.rates(last).iloc[:, 0].median() < _OLD_RATE:
-            warnings.warn(
+            warn(
                 f"The data stops at age {last}, which is not an open group, and that age's rate is taken to hold for "
                 "the rest of life. This overstates life expectancies and annuities, perhaps by years. Keep the ages "
-                "up to 100, or use data whose last row counts everyone older too. Death rates are not affected.",
-                DataWarning,
-                stacklevel=3,
+                "up to 100, or use data whose last row counts everyone older too. Death rates are not affected."
             )
 
     def _by_year(self, values: np.ndarray) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Try forecasts on the past: stop at a year, forecast, and see whether the bands held what came."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mortlib import options
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 from mortlib.lee_carter.forecast import Forecast
 from mortlib.lee_carter.model import fit_lee_carter
 from mortlib.lee_carter.process_risk import observed_expectancy
@@ -80,11 +79,9 @@ def back_test(
                 bands[name, age, origin] = band.assign(observed=observed(age), ahead=band.index - origin)
     table = pd.concat(bands, names=["method", "age", "origin"])
     if table["observed"].hasnans:
-        warnings.warn(
+        warn(
             "Years with an empty cell have no observed life expectancy, and are left out. To test them all, keep "
-            "only ages that always have exposure, such as data.select(ages=range(100)).",
-            DataWarning,
-            stacklevel=2,
+            "only ages that always have exposure, such as data.select(ages=range(100))."
         )
     miss = abs(table["observed"] - table["observed"].clip(table["lower"], table["upper"]))
     return table.assign(inside=miss == 0, score=table["upper"] - table["lower"] + 2 / (1 - level) * miss).dropna()

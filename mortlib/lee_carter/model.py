@@ -1,13 +1,12 @@
 """The Lee-Carter model: log m(x, t) = a(x) + b(x) k(t), with k a random walk with drift."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from mortlib import by_age, options
-from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.errors import DataError, FitError, warn
 from mortlib.lee_carter import thin
 from mortlib.lee_carter.newton import Parameters, maximise
 from mortlib.lee_carter.residuals import deviance_residuals
@@ -117,7 +116,7 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
     found = _poisson(filled, exposures, ages, remedy) if method == "poisson" else _svd(deaths, exposures, ages, years)
     if abs(found.b.sum()) < 1e-8 * np.abs(found.b).sum():
         raise FitError("Rising and falling rates cancel, so b cannot be scaled to sum to 1. Select other ages.")
-    thin.warn(ages, totals, borrowers)
+    thin.report(ages, totals, borrowers)
     a, b, k = found.normalised()
     expected = exposures * np.exp(found.log_rates())
     return LeeCarterFit(
@@ -147,11 +146,9 @@ def usable_cells(data: MortalityData, method: str) -> tuple[np.ndarray, np.ndarr
         age, year = np.argwhere(empty)[0]
         unused = np.nansum(deaths[empty])
         lost = f" They hold {unused:g} recorded deaths." if unused else ""
-        warnings.warn(
+        warn(
             f"{empty.sum():,} of {empty.size:,} cells are missing or have no exposure, and get no weight. The first is "
-            f"age {ages[age]} in {years[year]}.{lost}",
-            DataWarning,
-            stacklevel=3,
+            f"age {ages[age]} in {years[year]}.{lost}"
         )
     deaths, exposures = np.where(empty, 0, deaths), np.where(empty, 0, exposures)
     by_age.warn_if_swapped(deaths, exposures)

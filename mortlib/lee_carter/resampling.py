@@ -1,13 +1,11 @@
 """The bootstrap: draw parameters, walk each replicate's k into the future, and gather the results."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from numpy.polynomial import chebyshev
 
 from mortlib import limits, options
-from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.errors import DataError, FitError, warn
 from mortlib.lee_carter import samplers
 from mortlib.lee_carter.forecast import BootstrapForecast, jump_off_levels
 from mortlib.lee_carter.model import LeeCarterFit, random_walk
@@ -138,4 +136,4 @@ def _report_failures(culprits: pd.Index, replicates: int) -> None:
         remedy = "Select ages with more deaths, or more years."
         if len(culprits) == replicates:
             raise FitError(f"{count} {remedy}")
-        warnings.warn(f"{count} Their rows are NaN, and intervals use the rest. {remedy}", DataWarning, stacklevel=3)
+        warn(f"{count} Their rows are NaN, and intervals use the rest. {remedy}")

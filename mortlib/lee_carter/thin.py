@@ -1,11 +1,9 @@
 """Ages with too few deaths for a level and a trend of their own."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
-from mortlib.errors import DataWarning
+from mortlib.errors import warn
 from mortlib.mortality import spans
 
 # Deaths at one age, in all years together. With d of them, chance alone puts a rate out by a factor of about
@@ -32,7 +30,7 @@ def remedy(ages: pd.Index, totals: np.ndarray) -> str:
     return f"Use more years{fewer_ages}."
 
 
-def warn(ages: pd.Index, totals: np.ndarray, borrowed: np.ndarray) -> None:
+def report(ages: pd.Index, totals: np.ndarray, borrowed: np.ndarray) -> None:
     """Name the ages that have FEW deaths, and say what became of them."""
     for named, outcome in (
         (borrowed, "Each is fitted to the rates of the ages round it. Such thin data can make bands far too wide."),
@@ -40,7 +38,7 @@ def warn(ages: pd.Index, totals: np.ndarray, borrowed: np.ndarray) -> None:
     ):
         if named.any():
             few = f"There are too few deaths for a trend at age {spans(ages[named])}: under {FEW} each, in all."
-            warnings.warn(f"{few} {outcome}", DataWarning, stacklevel=3)
+            warn(f"{few} {outcome}")
 
 
 def borrow(ages: pd.Index, rows: np.ndarray, deaths: np.ndarray, exposures: np.ndarray) -> np.ndarray:

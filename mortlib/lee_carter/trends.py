@@ -1,6 +1,5 @@
 """A forecast in which each age has its own trend, and the trends may change."""
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mortlib import limits, options
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 from mortlib.lee_carter import surface, survival
 from mortlib.lee_carter.forecast import Forecast
 from mortlib.lee_carter.model import usable_cells
@@ -102,12 +101,10 @@ def smoothed_history(data: MortalityData, window: int = _WINDOW, shocks: Sequenc
         )
     log_rates = surface.smooth_log_rates(deaths, exposures, ages.to_numpy())
     if shocks is None and (found := kept & surface.find_shocks(log_rates, deaths)).any():
-        warnings.warn(
+        warn(
             f"Mortality in {spans(years[found])} stands far from that of the years around. It is left out as a "
             "passing shock, and the bands allow for no new one. To choose the years yourself, give shocks=[...]; "
-            "shocks=[] keeps them all.",
-            DataWarning,
-            stacklevel=3,
+            "shocks=[] keeps them all."
         )
         kept &= ~found
     return pd.DataFrame(surface.bridge(log_rates, np.flatnonzero(kept)), ages, years)

@@ -1,13 +1,11 @@
 """From probabilities of death to a life table."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from mortlib import by_age, options
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 
 
 def life_table(qx: ArrayLike, *, ax: ArrayLike = 0.5, radix: float = 100_000) -> pd.DataFrame:
@@ -47,11 +45,9 @@ def life_table(qx: ArrayLike, *, ax: ArrayLike = 0.5, radix: float = 100_000) ->
     if (over := np.flatnonzero(a[:-1] > 1)).size:
         raise DataError(f"ax at age {ages[over[0]]} is {a[over[0]]:g}. Only an open last row can be over one year.")
     if q.max() < 1:
-        warnings.warn(
+        warn(
             f"The table is not closed: its last q, at age {ages[-1]}, is below 1. So Tx and ex leave out all later "
-            "years. Add the older ages, or one more row with q = 1 and the life expectancy at that age as its ax.",
-            DataWarning,
-            stacklevel=2,
+            "years. Add the older ages, or one more row with q = 1 and the life expectancy at that age as its ax."
         )
     return columns(ages, q, 1 - (1 - a) * q, radix)
 

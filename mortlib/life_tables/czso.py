@@ -1,13 +1,12 @@
 """The Czech Statistical Office's life table of 2009-2011: a moving average, then King and Hardy's fit."""
 
 import numbers
-import warnings
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mortlib.errors import DataError, DataWarning, FitError
+from mortlib.errors import DataError, FitError, warn
 from mortlib.laws.formulas import Floats
 from mortlib.life_tables import smoothing
 from mortlib.life_tables.core import life_table
@@ -61,11 +60,10 @@ def _smoothed(observed: Floats) -> Floats:
     smoothed = smoothing.moving_average(observed)
     impossible = (smoothed < 0) | (smoothed > 1)
     if (used := np.flatnonzero(impossible[: _JOIN[1] + 5])).size:
-        message = (
+        warn(
             f"The seven-term average is not a probability at {used.size} ages, from age {used[0]}. "
             "The five-term average is used there."
         )
-        warnings.warn(message, DataWarning, stacklevel=3)
     return np.where(impossible, smoothing.moving_average(observed, smoothing.FIVE_TERMS), smoothed)
 
 

@@ -1,13 +1,12 @@
 """A period life table from observed death rates, by single years of age or by groups."""
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from mortlib import limits, options
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 from mortlib.laws import LAWS, fit_law
 from mortlib.life_tables import core, infants
 from mortlib.mortality import SEXES, MortalityData, spans
@@ -101,10 +100,6 @@ def _table(rates: pd.Series, sex: str, rule: dict, radix: float) -> pd.DataFrame
     return pd.DataFrame({"mx": m, "ax": a}, ages).join(core.columns(ages, q, n - (n - a) * q, radix))
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=4)
-
-
 def _observed(data: MortalityData, year: int | Iterable[int] | None) -> tuple[pd.Series, pd.Series]:
     """Deaths and exposure by age, summed over the chosen years' usable cells."""
     if year is None and data.deaths.shape[1] > 1:
@@ -120,12 +115,12 @@ def _observed(data: MortalityData, year: int | Iterable[int] | None) -> tuple[pd
             raise DataError(f"The count of {what} at age {absurd.idxmax()} is too small or too large. Correct it.")
     usable = data.deaths.notna() & (data.exposures > 0)
     if (lost := ~usable & ((data.deaths > 0) | (data.exposures != 0))).any(axis=None):
-        _warn(
+        warn(
             f"Cells that are missing, or have deaths without exposure, are left out: {lost.sum().sum():,}, at ages "
             f"{spans(ages[lost.any(axis='columns')])}."
         )
     if (wide := np.diff(ages) > _WIDEST).any():
-        _warn(f"The group from age {ages[:-1][wide][0]} is so wide that life expectancy may be out by a year or more.")
+        warn(f"The group from age {ages[:-1][wide][0]} is so wide that life expectancy may be out by a year or more.")
     return data.deaths.where(usable).sum(axis="columns"), data.exposures.where(usable).sum(axis="columns")
 
 
@@ -147,10 +142,10 @@ def _pooled(data: MortalityData, deaths: pd.Series, exposure: pd.Series, asked: 
     if asked is None and last < ages[-1]:
         if hazards.loc[: last - 1].sum() < _FEW_SURVIVORS:
             raise DataError(f"{why}, and too many live to that age to pool the rest unasked. {remedy}")
-        _warn(f"{why}, so ages {last} and over are pooled. See open_age= and close=.")
+        warn(f"{why}, so ages {last} and over are pooled. See open_age= and close=.")
     cut_short = end != data.open_age and hazards.sum() < _FEW_SURVIVORS
     if asked != ages[-1] and (cut_short or (asked is None and data.open_age is None)):
-        _warn(
+        warn(
             f"The data ends at age {end}, which is not an open group. The last row's rate is taken "
             'to hold for the rest of life, which overstates life expectancy. Give close="kannisto" to let a law go '
             f"on. If the last age includes all older lives, give open_age={ages[-1]}."
@@ -173,7 +168,7 @@ def _closed(law: str, deaths: pd.Series, exposure: pd.Series, widths: pd.Series,
             f"rates. These run from age {rates.index[0]} and stop at {join}. Pool more years, or add ages."
         )
     if join < _SAFE_JOIN:
-        _warn(f"The law starts as young as {join}, so life expectancy may be out by a year or more. Add older ages.")
+        warn(f"The law starts as young as {join}, so life expectancy may be out by a year or more. Add older ages.")
     kept = widths[sound]
     width = int(kept.iloc[-1])
     fitted = kept.index[-max(_FITTED_YEARS // width, _FITTED_ROWS) :]

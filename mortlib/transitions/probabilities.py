@@ -1,6 +1,5 @@
 """The probability of each state at each age, to a chosen step or a chosen accuracy."""
 
-import warnings
 from collections.abc import Hashable
 from numbers import Integral
 from typing import Any, Literal, overload
@@ -10,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from mortlib import limits, options
-from mortlib.errors import DataError, DataWarning
+from mortlib.errors import DataError, warn
 from mortlib.transitions.forces import Forces, Model
 from mortlib.transitions.halving import Problem
 from mortlib.transitions.schemes import SCHEMES, Method
@@ -139,7 +138,7 @@ def state_probabilities(
             "which a force jumps in ages, and give tolerance=1e-6."
         )
     for doubt in model.doubts:
-        warnings.warn(doubt, DataWarning, stacklevel=2)
+        warn(doubt)
 
     def labelled(numbers: NDArray[Any]) -> pd.DataFrame:
         asked = numbers[[model.number[state] for state in model.states]][:, stops.searchsorted(labels)]

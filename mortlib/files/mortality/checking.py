@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError
-from mortlib.files.grid import listed, warn
+from mortlib.errors import DataError, warn
+from mortlib.files.grid import listed
 from mortlib.files.mortality.exposure import KINDS, kind_of, mean_population
 from mortlib.files.mortality.reading import Counts, add_up
 from mortlib.files.mortality.request import Request

@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
-from mortlib.errors import DataError
-from mortlib.files.grid import quoted, warn
+from mortlib.errors import DataError, warn
+from mortlib.files.grid import quoted
 from mortlib.files.mortality.reading import Counts
 from mortlib.files.opening.header import key
 

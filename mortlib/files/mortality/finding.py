@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from mortlib.errors import DataError
-from mortlib.files.grid import RESCUE, Grid, filled, warn
+from mortlib.errors import DataError, warn
+from mortlib.files.grid import RESCUE, Grid, filled
 from mortlib.files.mortality.labels import age_label, year_in
 from mortlib.files.mortality.request import Request
 from mortlib.files.opening import one_sheet

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mortlib import options
-from mortlib.errors import DataError
-from mortlib.files.grid import quoted, warn
+from mortlib.errors import DataError, warn
+from mortlib.files.grid import quoted
 from mortlib.files.mortality.checking import check_sizes, groups, match
 from mortlib.files.mortality.exposure import KINDS, mean_population
 from mortlib.files.mortality.finding import Block

@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib import limits
+from mortlib.errors import warn
 from mortlib.files.cells import age_of, year_of
 from mortlib.files.cells.numerals import plain_digits
-from mortlib.files.grid import Column, warn
+from mortlib.files.grid import Column
 from mortlib.mortality import in_steps, spans
 
 Span = tuple[float, float]  # a group's first age, and the first age past it

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError
+from mortlib.errors import DataError, warn
 from mortlib.files.cells import year_of
-from mortlib.files.grid import RESCUE, Column, Grid, filled, letters, listed, warn
+from mortlib.files.grid import RESCUE, Column, Grid, filled, letters, listed
 from mortlib.files.mortality.finding import Block
 from mortlib.files.mortality.labels import age_in, year_in
 from mortlib.files.mortality.request import Request

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError
+from mortlib.errors import DataError, warn
 from mortlib.files import cells
 from mortlib.files.cells.numerals import DASHES, MISSING
-from mortlib.files.grid import RESCUE, Column, letters, listed, quoted, warn
+from mortlib.files.grid import RESCUE, Column, letters, listed, quoted
 from mortlib.files.mortality.labels import age_groups, year_in
 from mortlib.files.mortality.naming import Named
 from mortlib.files.mortality.request import Request

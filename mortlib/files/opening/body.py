@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mortlib.errors import DataError
+from mortlib.errors import DataError, warn
 from mortlib.files.cells import age_of
-from mortlib.files.grid import WHITESPACE, Grid, quoted, warn
+from mortlib.files.grid import WHITESPACE, Grid, quoted
 from mortlib.files.opening.delimited import VALUE
 
 TOTAL = re.compile(r"(grand |sub)?totals?\b.{0,20}|sum(me)?:?|all( ages)?|celkem|(ins)?gesamt|ensemble", re.IGNORECASE)

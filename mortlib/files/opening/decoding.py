@@ -4,8 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from mortlib.errors import DataError
-from mortlib.files.grid import warn
+from mortlib.errors import DataError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mortlib.decrements.codes import CERTAIN, DEATH, LIKELY
-from mortlib.decrements.faults import warn
-from mortlib.errors import DataError
+from mortlib.errors import DataError, warn
 from mortlib.files.cells.numerals import plain_digits
 from mortlib.files.grid import listed, quoted
 from mortlib.files.opening import Column, key

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from mortlib.decrements.codes import DEATH
-from mortlib.decrements.faults import TIE, find_faults, named, sound_records, warn
-from mortlib.errors import DataError
+from mortlib.decrements.faults import TIE, find_faults, named, sound_records
+from mortlib.errors import DataError, warn
 from mortlib.files import cells
 from mortlib.files.grid import listed
 from mortlib.files.opening import Column, Table

@@ -4,14 +4,48 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from mortlib import limits
 from mortlib.errors import DataError, warn
 
+Floats = NDArray[np.float64]
 
-def floats(values: ArrayLike) -> NDArray[np.float64]:
-    """A copy of `values` as floats. A masked value is NaN, and not the number under its mask."""
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.ma.filled(values.astype(float), np.nan)
-    return np.array(values, dtype=float)
+
+def numbers(values: ArrayLike, what: str) -> Floats:
+    """A copy of `values` as a row of floats. A masked value is NaN, and not the number under its mask."""
+    try:
+        if isinstance(values, np.ma.MaskedArray):
+            values = np.ma.filled(values.astype(float), np.nan)
+        row = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError, OverflowError):
+        raise DataError(f"{what} must be numbers, one for each age.") from None
+    if row.ndim != 1:
+        raise DataError(f"{what} must be one number for each age, not a table. Choose a year, or add the years up.")
+    return row
+
+
+def counts(values: ArrayLike, what: str, places: np.ndarray | pd.Index, at: str = "at age") -> Floats:
+    """A count for each of `places`. NaN is a missing one."""
+    row = numbers(values, what)
+    if row.size != places.size:
+        raise DataError(f"There are {places.size} ages, but {what} has {row.size}. Give one for each age.")
+    if np.count_nonzero(bad := (row < 0) | (row == np.inf)):
+        raise DataError(f"{what} {at} {places[bad][0]:g} is {row[bad][0]:g}. It must be finite, and 0 or more.")
+    return row
+
+
+def in_order(ages: ArrayLike, **columns: ArrayLike) -> list[Floats]:
+    """The ages, rising and each once, and then each column's counts at those ages."""
+    x = numbers(ages, "ages")
+    rows = [x, *(counts(column, name, x) for name, column in columns.items())]
+    check_order(ages, **columns)
+    if np.count_nonzero(x[1:] > x[:-1]) < x.size - 1:
+        x, *_ = rows = [row[x.argsort()] for row in rows]
+        if (repeated := x[1:] == x[:-1]).any():
+            raise DataError(f"Age {x[1:][repeated][0]:g} is given twice. Add its counts together.")
+    for age in (*x[:1], *x[-1:]):  # NaN is sorted last
+        if not 0 <= age <= limits.AGE:
+            raise DataError(f"{age:g} is not an age from 0 to {limits.AGE}.")
+    return rows
 
 
 def ages_of(column: pd.Series, name: str) -> pd.Index:
@@ -38,7 +72,7 @@ def check_order(ages: ArrayLike, **columns: ArrayLike) -> None:
     if (
         first in columns
         and order != list(range(len(order)))
-        and set(order) == set(values := floats(ages).ravel().tolist())
+        and set(order) == set(values := numbers(ages, "ages").tolist())
     ):
         first, order = "the ages", values
     for name, own in labels.items():
@@ -46,7 +80,7 @@ def check_order(ages: ArrayLike, **columns: ArrayLike) -> None:
             raise DataError(f"{name} and {first} have the same labels in different orders. Sort them alike.")
 
 
-def warn_if_swapped(deaths: NDArray[np.float64], exposure: NDArray[np.float64]) -> None:
+def warn_if_swapped(deaths: Floats, exposure: Floats) -> None:
     """Only the very oldest ages have more deaths than years lived."""
     if (died := deaths.sum()) > (lived := exposure.sum()):
         warn(

@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"mortlib: warning: {message}", file=sys.stderr)
         try:
-            return arguments.run(arguments)
+            return arguments.run(arguments) or 0
         except (DataError, OSError) as error:
             print(f"mortlib: {error}", file=sys.stderr)
             return 1
@@ -37,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mortlib {version('mortlib')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def into_folder(name: str, run: Callable[..., int], summary: str, description: str) -> argparse.ArgumentParser:
+    def into_folder(name: str, run: Callable, summary: str, description: str) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=f"{description} Your own edits are kept.")
         command.add_argument("folder", metavar="DIR", type=Path, help="made if it is not there")
         command.set_defaults(run=run)
@@ -83,30 +83,22 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     return 0 if reproduce(arguments.folder, arguments.jobs, changed=arguments.changed, only=arguments.only) else 1
 
 
-def _course(arguments: argparse.Namespace) -> int:
+def _course(arguments: argparse.Namespace) -> None:
     from mortlib.compendium.editions import write_student_edition
 
-    kept = write_student_edition(places.shipped(), arguments.folder)
-    return _report(kept, f"The lessons are in {arguments.folder}. Start with 00_start_here.ipynb.")
+    write_student_edition(places.shipped(), arguments.folder)
+    print(f"The lessons are in {arguments.folder}. Start with 00_start_here.ipynb.")
 
 
-def _assignments(arguments: argparse.Namespace) -> int:
+def _assignments(arguments: argparse.Namespace) -> None:
     files = install.read_files(places.shipped() / "assignments", "*.py", "source/*/*")
-    kept = install.write_unedited(files, arguments.folder)
-    return _report(kept, f"The assignments, with their solutions, are in {arguments.folder}. Run nbgrader there.")
+    install.write_unedited(files, arguments.folder)
+    print(f"The assignments, with their solutions, are in {arguments.folder}. Run nbgrader there.")
 
 
-def _report(kept: list[str], outcome: str) -> int:
-    for name in kept:
-        print(f"Keeping your own {name}. To get the shipped one, move yours and run this again.")
-    print(outcome)
-    return 0
-
-
-def _data(arguments: argparse.Namespace) -> int:
+def _data(arguments: argparse.Namespace) -> None:
     from mortlib.compendium.download import download
 
     folder = real_data.downloads(places.project(arguments.folder) if arguments.folder.exists() else arguments.folder)
     download(real_data.PINS, folder)
     print(f"The files are in {folder}.")
-    return 0

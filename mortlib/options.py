@@ -1,6 +1,6 @@
 """Checks of a function's options, each with one wording wherever it is made."""
 
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -8,17 +8,17 @@ import numpy as np
 from mortlib.errors import DataError
 
 
-def whole(name: str, value: Any, least: int, most: float = float("inf")) -> int:
-    """`value`, if it is a whole number in the range."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        span = f"of at least {least}" if most == float("inf") else f"from {least} to {most}"
+def whole(name: str, value: Any, least: int, most: float = np.inf) -> int:
+    """`value` as an int, if it is a whole number in the range."""
+    if not _is_number(value) or value % 1 or not least <= value <= most:
+        span = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
         raise DataError(f"{name} is {value!r}. It must be a whole number {span}.")
     return int(value)
 
 
 def between(name: str, value: Any, low: float, high: float, example: str) -> float:
     """`value`, if it is a number strictly between `low` and `high`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+    if not _is_number(value) or not low < value < high:
         raise DataError(f"{name} is {value!r}. It must lie between {low} and {high}, such as {example}.")
     return float(value)
 
@@ -35,3 +35,7 @@ def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise DataError(f"{name} is {value!r}. It must be True or False.")
     return bool(value)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)

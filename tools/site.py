@@ -44,8 +44,7 @@ def stage(root: Path, source: Path) -> None:
 
 def main(root: Path) -> int:
     source, site = root / "build" / "book" / "source", root / "build" / "site"
-    for name in write_student_edition(root, root / "build" / "student"):
-        print(f"Keeping your own build/student/{name}.")
+    write_student_edition(root, root / "build" / "student")
     stage(root, source)
     shutil.rmtree(site, ignore_errors=True)
     options = ["--quiet", "--fail-on-warning", "--fresh-env", "--doctree-dir", str(source.parent / "doctrees")]

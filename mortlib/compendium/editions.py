@@ -28,8 +28,8 @@ def for_students(notebook: NotebookNode) -> NotebookNode:
     return edition
 
 
-def write_student_edition(root: Path, folder: Path) -> list[str]:
-    """Write the student edition of `root`'s notebooks. Return the edited ones in `folder`, which are kept."""
+def write_student_edition(root: Path, folder: Path) -> None:
+    """Write the student edition of `root`'s notebooks. Edited ones in `folder` are kept."""
     lessons = {
         path.name: for_students(nbformat.read(path, 4))
         for path in contents.notebooks(root)
@@ -40,7 +40,7 @@ def write_student_edition(root: Path, folder: Path) -> list[str]:
     targets = {*lessons, *(f"{name}#{title}".replace(" ", "-").lower() for name, title in headings)}
     for name, cell in texts:
         cell.source = _without_dead_links(cell.source, name, targets)
-    return write_unedited({name: nbformat.writes(lesson).encode() for name, lesson in lessons.items()}, folder)
+    write_unedited({name: nbformat.writes(lesson).encode() for name, lesson in lessons.items()}, folder)
 
 
 def _without_dead_links(text: str, page: str, targets: set[str]) -> str:

@@ -1,6 +1,5 @@
 """Which notebooks need no new run. A good run leaves a stamp: a digest of all that it read, and of what it wrote."""
 
-import hashlib
 import json
 import os
 import sys
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mortlib.compendium import contents, real_data
+from mortlib.compendium.install import digest
 from mortlib.files.atomic import write_whole
 
 READS = "MORTLIB_READS"  # the file in which a kernel lists what it reads
@@ -27,11 +27,8 @@ def load_ipython_extension(_: object) -> None:
 
 def _digest(*parts: object) -> str:
     """One digest of files, by their content, and of other values."""
-    whole = hashlib.sha256()
-    for part in parts:
-        content = part.read_bytes() if isinstance(part, Path) and part.is_file() else repr(part).encode()
-        whole.update(hashlib.sha256(content).digest())
-    return whole.hexdigest()
+    values = [digest(part.read_bytes()) if isinstance(part, Path) and part.is_file() else part for part in parts]
+    return digest(repr(values).encode())
 
 
 class Stamps:

@@ -8,20 +8,11 @@ from mortlib.files.atomic import write_whole
 
 # Lines of "<SHA-256>  <relative path>", as sha256sum writes them: each file as we last wrote it.
 MANIFEST = ".mortlib.sha256"
-_COMPENDIUM = ("notebooks/*.ipynb", "data/**/*")
 
 
 def install(source: Path, target: Path) -> list[str]:
-    """Copy the notebooks and their data. Return the edited files, which are kept."""
-    return [] if source.resolve() == target.resolve() else write_unedited(read_files(source, *_COMPENDIUM), target)
-
-
-def outdated(source: Path, target: Path) -> set[str]:
-    """The edited files that did not start from the file shipped today. Call it after `install`."""
-    if source.resolve() == target.resolve():
-        return set()
-    written = _read_manifest(target / MANIFEST)
-    return {name for name, content in read_files(source, *_COMPENDIUM).items() if written.get(name) != _digest(content)}
+    """Copy the notebooks and their data, as `write_unedited` does."""
+    return [] if source == target else write_unedited(read_files(source, "notebooks/*.ipynb", "data/**/*"), target)
 
 
 def read_files(folder: Path, *patterns: str) -> dict[str, bytes]:
@@ -32,26 +23,30 @@ def read_files(folder: Path, *patterns: str) -> dict[str, bytes]:
 
 
 def write_unedited(files: Mapping[str, bytes], target: Path) -> list[str]:
-    """Write what is missing, and update what is still as we wrote it. Return the edited files, which are kept."""
-    written = _read_manifest(target / MANIFEST)
-    kept = []
+    """Write what is missing, and update what is still as we wrote it. Name the edited files, which are kept.
+
+    Return those of them that did not start from the file shipped today.
+    """
+    written, outdated = _read_manifest(target / MANIFEST), []
     for name, content in sorted(files.items()):
-        copy = target / name
-        present = _digest(copy.read_bytes()) if copy.exists() else None
-        if present not in (None, written.get(name), _digest(content)):
-            kept.append(name)
-            continue
-        written[name] = _digest(content)
-        if present != written[name]:
-            write_whole(copy, content)
-    write_whole(target / MANIFEST, "".join(f"{digest}  {name}\n" for name, digest in sorted(written.items())))
-    return kept
+        copy, shipped = target / name, digest(content)
+        present = digest(copy.read_bytes()) if copy.exists() else None
+        if present in (None, written.get(name), shipped):
+            written[name] = shipped
+            if present != shipped:
+                write_whole(copy, content)
+        else:
+            outdated += [name] * (old := written.get(name) != shipped)
+            earlier = " It is from an earlier release, and gives no full verdict." * old
+            print(f"Keeping your own {name}.{earlier} Move it out of its folder to get the shipped one.")
+    write_whole(target / MANIFEST, "".join(f"{written[name]}  {name}\n" for name in sorted(written)))
+    return outdated
 
 
-def _digest(content: bytes) -> str:
+def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
 def _read_manifest(path: Path) -> dict[str, str]:
     lines = path.read_text(encoding="utf-8", errors="replace").splitlines() if path.exists() else []
-    return {name: digest for digest, _, name in (line.partition("  ") for line in lines)}
+    return {name: sha for sha, _, name in (line.partition("  ") for line in lines)}

@@ -1,7 +1,7 @@
 """The ledger: a verdict for each thing that a paper prints or claims."""
 
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass, fields, replace
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -18,8 +18,7 @@ NOT_RUN = "Its notebook has recorded no verdict. Run `make`, or `mortlib reprodu
 Key = tuple[str, str]
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     paper: str
     table: str
     cell: str
@@ -30,7 +29,7 @@ class Row:
     kind: str
 
 
-COLUMNS = [field.name for field in fields(Row)]
+COLUMNS = list(Row._fields)
 
 
 class Ledger:
@@ -87,15 +86,15 @@ class Ledger:
             verdict, reason = known.verdict, f"{_reason(known)} [bound {known.bound}]"
         else:
             verdict, reason = "differs", f"It has left its recorded bound, {known.bound}."
-        self.rows[key] = replace(self.rows[key], computed=shown, verdict=verdict, reason=f"{test} {reason}".strip())
+        self.rows[key] = self.rows[key]._replace(computed=shown, verdict=verdict, reason=f"{test} {reason}".strip())
 
     def withhold(self, keys: Iterable[Key], reason: str) -> None:
         """Leave these rows with no verdict."""
         for key in keys:
-            self.rows[key] = replace(self.rows[key], verdict="unchecked", reason=reason)
+            self.rows[key] = self.rows[key]._replace(verdict="unchecked", reason=reason)
 
     def frame(self) -> pd.DataFrame:
-        return pd.DataFrame([astuple(row) for row in self.rows.values()], columns=COLUMNS)
+        return pd.DataFrame(self.rows.values(), columns=COLUMNS)
 
 
 def _reason(known: Difference) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from mortlib import options
 from mortlib.errors import DataError
-from mortlib.files.opening import open_grid
+from mortlib.files.opening import open_sheets
 
 CLAIMS = "claims"  # the ledger's table name for what a paper says only in words or a figure
 KINDS = ("result", "claim", "step", "input")
@@ -120,7 +120,7 @@ def _fits(name: str, pattern: str) -> bool:
 
 
 def _read_table(path: Path) -> pd.DataFrame:
-    cells = pd.DataFrame(open_grid(path).cells)
+    cells = pd.DataFrame(open_sheets(path)[0].cells)
     cells = cells.loc[cells.ne("").any(axis="columns"), cells.ne("").any()]
     if min(cells.shape) < 2:
         raise DataError(f"{path.name} needs a row of headings, a column of row labels, and at least one value.")

@@ -1,11 +1,10 @@
 """The real data files, which are not ours to ship: what they are, and where to find them."""
 
-import hashlib
 import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from mortlib.compendium import places
+from mortlib.compendium import install, places
 from mortlib.errors import DataError
 
 _HMD = "https://raw.githubusercontent.com/StatisticsNZ/demdata/2e4fe83d4107bade926879b17cc2af7a81a0f253/data-raw"
@@ -24,7 +23,7 @@ class Pin:
     sha256: str
 
     def matches(self, path: Path) -> bool:
-        return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
+        return path.is_file() and install.digest(path.read_bytes()) == self.sha256
 
 
 PINS = {

@@ -22,11 +22,13 @@ def reproduce(root: Path, jobs: int | None = None, *, changed: bool = False, onl
 
     With `changed`, notebooks whose inputs are as at their last good run are not run. `only` gives numbers to run.
     """
+    given, root = root, root.resolve()
     output = root / "build"
     if chosen := os.environ.get("MORTLIB_DATA"):
         os.environ["MORTLIB_DATA"] = str(Path(chosen).expanduser().resolve())  # the kernels work in another folder
-    outdated = _install(root)
-    notebooks, stamps = contents.notebooks(root), Stamps(root.resolve(), output.resolve())
+    old = map(Path, install.install(places.shipped(), root))
+    outdated = {contents.name_of(path) if path.suffix == ".ipynb" else path.parent.name for path in old}
+    notebooks, stamps = contents.notebooks(root), Stamps(root, output)
     stale = [notebook for notebook in notebooks if not (changed or only) or not stamps.fresh(notebook)]
     wanted = (
         _numbered(notebooks, only) if only else [n for n in notebooks if n in stale or (stale and contents.is_last(n))]
@@ -38,7 +40,11 @@ def reproduce(root: Path, jobs: int | None = None, *, changed: bool = False, onl
         if rows.stem not in map(contents.lesson_of, notebooks):
             rows.unlink()
 
-    failures = _run(wanted, output, jobs, outdated, stamps) if wanted else []
+    failures = []
+    if wanted:
+        from mortlib.compendium.runner import run_all  # papermill is slow to import
+
+        failures = run_all(wanted, output, jobs, outdated, stamps)
     ledger = scorecard.collect(root, output)
     if only:
         unasked = (ledger["reason"] == NOT_RUN) & ~ledger["paper"].isin(map(contents.lesson_of, wanted))
@@ -47,21 +53,12 @@ def reproduce(root: Path, jobs: int | None = None, *, changed: bool = False, onl
 
     if changed and len(wanted) < len(notebooks):
         print(f"Unchanged since their last good run, and not run again: {len(notebooks) - len(wanted)} notebooks.")
-    print(_card(root, ledger), *_data_notes(root), sep="\n")
-    print(f"The executed notebooks, their figures and ledger.csv are in {output}.", flush=True)
+    print(_card(root, ledger), *_data_notes(given), sep="\n")
+    print(f"The executed notebooks, their figures and ledger.csv are in {given / 'build'}.", flush=True)
     problems = _differences(ledger) + failures
     for problem in problems:
         print(problem, file=sys.stderr)
     return not problems
-
-
-def _install(root: Path) -> set[str]:
-    """Bring the folder up to date. Return the names of the notebooks that an edit holds back at an earlier release."""
-    kept, old = install.install(places.shipped(), root), install.outdated(places.shipped(), root)
-    for name in kept:
-        earlier = " It is from an earlier release, so it runs but gives no full verdict." if name in old else ""
-        print(f"Keeping your own {name}.{earlier} Move it out of its folder to get the shipped one.")
-    return {contents.name_of(path) if path.suffix == ".ipynb" else path.parent.name for path in map(Path, old)}
 
 
 def _numbered(notebooks: list[Path], numbers: Sequence[str]) -> list[Path]:
@@ -69,16 +66,6 @@ def _numbered(notebooks: list[Path], numbers: Sequence[str]) -> list[Path]:
     if unknown := [number for number in numbers if number not in known]:
         raise DataError(f"There is no notebook numbered {unknown[0]}. Choose from {', '.join(known)}.")
     return [notebook for notebook, number in zip(notebooks, known, strict=True) if number in numbers]
-
-
-def _run(notebooks: list[Path], output: Path, jobs: int | None, outdated: set[str], stamps: Stamps) -> list[str]:
-    from mortlib.compendium.runner import run_all  # papermill is slow to import, and often there is nothing to run
-
-    runs = run_all(notebooks, output, jobs, outdated)
-    for run in runs:
-        if not run.failure:
-            stamps.record(output.with_name("notebooks") / run.notebook, run.reads, run.started)
-    return [f"{run.notebook} failed: {run.failure}" for run in runs if run.failure]
 
 
 def _card(root: Path, ledger: pd.DataFrame) -> str:

@@ -3,64 +3,51 @@
 import os
 import tempfile
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 
 import papermill
 from joblib import cpu_count
-from tqdm import tqdm
 from traitlets.config import Config
 
 from mortlib.compendium import contents, freshness
 
 
-@dataclass(frozen=True)
-class Run:
-    notebook: str
-    started: float
-    seconds: float
-    failure: str
-    notes: str  # failed checks that do not fail the run
-    reads: list[str]
-
-
-def run_all(notebooks: Sequence[Path], output: Path, jobs: int | None, outdated: Collection[str] = ()) -> list[Run]:
-    """Run `notebooks`, `jobs` at a time, into `output`, with progress shown. One failure does not stop the rest.
+def run_all(
+    notebooks: Sequence[Path], output: Path, jobs: int | None, outdated: Collection[str], stamps: freshness.Stamps
+) -> list[str]:
+    """Run `notebooks`, `jobs` at a time, into `output`, and return what failed. One failure does not stop the rest.
 
     A failed check is a failure, except in a copy of a lesson and in the notebooks whose names are `outdated`.
     """
-    runs = []
-    with tqdm(total=len(notebooks), unit="notebook", leave=False, disable=None) as bar:
-        for run in _finished(notebooks, output.resolve(), jobs or min(cpu_count(), 4), outdated):
-            runs.append(run)
-            count = f"[{len(runs):2}/{len(notebooks)}]"
-            bar.write(f"{count} {run.notebook:36}{run.seconds:4.0f} s  {'FAILED' if run.failure else 'ok'}")
-            if run.notes:
-                bar.write(f"  {run.notes}")
-            bar.update()
-    return runs
-
-
-def _finished(notebooks: Sequence[Path], output: Path, jobs: int, outdated: Collection[str]) -> Iterator[Run]:
     # The largest files tend to run longest, so starting with them keeps every core busy to the end.
     ordered = sorted(notebooks, key=lambda notebook: -notebook.stat().st_size)
-    pool = ProcessPoolExecutor(jobs, mp_context=get_context("spawn"))
+    pool = ProcessPoolExecutor(jobs or min(cpu_count(), 4), mp_context=get_context("spawn"))
+    failures = []
     try:
         for last in (False, True):
             group = [notebook for notebook in ordered if contents.is_last(notebook) == last]
-            started = [pool.submit(_run, path.resolve(), output, contents.name_of(path) in outdated) for path in group]
-            yield from (done.result() for done in as_completed(started))
+            for run in as_completed([pool.submit(_run, path, output, outdated, stamps) for path in group]):
+                line, failure = run.result()
+                failures.append(failure)
+                print(f"[{len(failures):2}/{len(notebooks)}] {line}", flush=True)
     finally:
         pool.shutdown(cancel_futures=True)
+    return [*filter(None, failures)]
 
 
-def _run(notebook: Path, output: Path, outdated: bool) -> Run:
-    """Run one notebook. This is a worker process, so its environment and directory are ours to set."""
+def _run(notebook: Path, output: Path, outdated: Collection[str], stamps: freshness.Stamps) -> tuple[str, str]:
+    """Run one notebook, in a worker whose environment is ours to set. Return a line of progress, and any failure."""
     os.environ["MORTLIB_OUTPUT"] = str(output)
-    standing = contents.COPY if contents.is_copy(notebook) else contents.OUTDATED if outdated else ""
+    standing = (
+        contents.COPY
+        if contents.is_copy(notebook)
+        else contents.OUTDATED
+        if contents.name_of(notebook) in outdated
+        else ""
+    )
     os.environ[contents.STANDING] = standing
     extensions = ["compendium.freshness", *(["notebook.checks"] if standing else [])]
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's python3 kernel, before one of the user's own
@@ -97,4 +84,7 @@ def _run(notebook: Path, output: Path, outdated: bool) -> Run:
             failure = f"In [{error.exec_count}], the cell that begins `{first_line}`\n  {error.ename}: {error.evalue}"
         except Exception as error:  # a kernel that died, or a file that is not a notebook
             failure = f"{type(error).__name__}: {error}"
-        return Run(notebook.name, started, time.time() - started, failure, notes, log.read_text("utf-8").splitlines())
+        if not failure:
+            stamps.record(notebook, log.read_text("utf-8").splitlines(), started)
+    line = f"{notebook.name:36}{time.time() - started:4.0f} s  {'FAILED' if failure else 'ok'}\n  {notes}"
+    return line.strip(), failure and f"{notebook.name} failed: {failure}"

@@ -9,9 +9,9 @@ from typing import Any
 from mortlib.deras import output, paths
 from mortlib.deras.input import read_deras
 from mortlib.deras.options import Options
-from mortlib.deras.rows import save
 from mortlib.deras.tables import Tables, compute, periods
 from mortlib.errors import DataError, DataWarning
+from mortlib.files.atomic import write_whole
 from mortlib.files.opening import Upload
 from mortlib.life_tables.counts import VitalCounts
 
@@ -42,7 +42,7 @@ class Report:
 
     def save(self, path: Path, content: bytes) -> None:
         with self.attempt():
-            save(path, content)
+            write_whole(path, content)
             self.say("wrote", str(path))
 
 

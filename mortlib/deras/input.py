@@ -6,12 +6,13 @@ from itertools import takewhile
 import numpy as np
 
 from mortlib.deras.options import DELIMITERS
-from mortlib.deras.rows import csv_file, metadata_rows, save, up_to
+from mortlib.deras.rows import csv_file, metadata_rows, up_to
 from mortlib.deras.sections import find_sections
 from mortlib.errors import DataError
 from mortlib.files import cells
+from mortlib.files.atomic import write_whole
 from mortlib.files.grid import together
-from mortlib.files.opening import Grid, Source, key, open_grid
+from mortlib.files.opening import Grid, Source, key, one_sheet, open_sheets
 from mortlib.files.vocabulary import sex_of
 from mortlib.life_tables.counts import VitalCounts
 from mortlib.options import one_of
@@ -45,7 +46,7 @@ def read_deras(
     >>> counts.sex, counts.deaths[2010].tolist(), counts.births.tolist()
     ('female', [14.0, 2.0], [5050.0])
     """
-    grid = open_grid(source, sheet=sheet, encoding=encoding, delimiter=delimiter, holds=_has_sections)
+    grid = one_sheet(open_sheets(source, sheet, encoding, delimiter), _has_sections)
     dx, px, bv = sections = find_sections(grid)
     blocks = together(dx.block, px.block, bv.block)
     deaths, population, births = (
@@ -116,4 +117,4 @@ def write_deras(counts: VitalCounts, path: str | os.PathLike[str], *, delimiter:
     rows = [["Version", "1.0"], *metadata_rows(counts)]
     for name, table in (("Dx", counts.deaths), ("Px", counts.population)):
         rows += [[], [name, *years], *up_to(_LAST_AGE, table).itertuples()]
-    save(path, csv_file([*rows, [], ["Bv", *years], ["", *counts.births]], delimiter))
+    write_whole(path, csv_file([*rows, [], ["Bv", *years], ["", *counts.births]], delimiter))

@@ -7,12 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mortlib import options
+from mortlib.by_age import Floats
 from mortlib.errors import DataError, FitError, warn
 from mortlib.laws import LAWS, LawFit, fit_law
-from mortlib.laws.formulas import Floats
 from mortlib.life_tables import smoothing
-from mortlib.life_tables.abridging import abridge
-from mortlib.life_tables.core import life_table
+from mortlib.life_tables.core import abridge, life_table
 from mortlib.life_tables.counts import deras_a0
 from mortlib.mortality import SEXES
 
@@ -90,7 +89,7 @@ def deras_life_table(
     options.one_of("sex", sex, *SEXES)
     options.flag("abridged", abridged)
     first, last = _checked_ages(fit_ages)
-    top_age = smoothing.whole_age(top_age, "top_age", 5, _OLDEST)
+    top_age = options.whole("top_age", top_age, 5, _OLDEST)
     d, p = smoothing.counts_from_birth(deaths, population)
     observed = smoothing.observed_qx(d, p, births)
     last_smoothed = smoothing.last_unbroken(observed, max(_LEAST_DATA, first + 3)) - 3
@@ -136,8 +135,8 @@ def _checked_ages(fit_ages: tuple[int, int]) -> tuple[int, int]:
         first, last = fit_ages
     except (TypeError, ValueError):
         raise DataError(f"fit_ages is {fit_ages!r}. Give the first and the last age, such as (65, 90).") from None
-    first = smoothing.whole_age(first, "The first fitting age", 1, _OLDEST - 1)
-    return first, smoothing.whole_age(last, "The last fitting age", first + 1, _OLDEST)
+    first = options.whole("The first fitting age", first, 1, _OLDEST - 1)
+    return first, options.whole("The last fitting age", last, first + 1, _OLDEST)
 
 
 def close_table(q: Floats, a0: float, top_age: int) -> pd.DataFrame:

@@ -1,15 +1,11 @@
-"""What DeRaS's input and output files share: their metadata, their last age, and how they are saved."""
+"""What DeRaS's input and output files share: their metadata, their last age, and their CSV."""
 
-import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mortlib.errors import DataError
-from mortlib.files.atomic import write_whole
 from mortlib.files.writing import csv_text
 from mortlib.life_tables.counts import VitalCounts
 
@@ -34,12 +30,3 @@ def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return None if np.isnan(value) else int(value) if value.is_integer() else float(value)
     return " ".join(value.splitlines()) if type(value) is str else value
-
-
-def save(path: str | os.PathLike[str], content: bytes) -> None:
-    """Write a file whole or not at all, and say why if it cannot be done."""
-    try:
-        write_whole(Path(path).expanduser(), content)
-    except (OSError, TypeError, ValueError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise DataError(f'"{path}" cannot be written: {cause}. Close it if it is open, or choose another.') from None

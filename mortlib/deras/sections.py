@@ -87,7 +87,7 @@ def _section(grid: Grid, name: str, header: int, rows: Places) -> Section:
         return Section(header, place, pd.Index([0]), years, block)
     if not (has_data := filled.sum(axis=1) > 0).any():
         raise DataError(f"{grid.name} has no numbers in its {name} section. Fill it in.")
-    ages = _ages(labels, has_data)
+    ages = cells.ages(labels, has_data)
     # A row may stop short where a year's data has ended. Before that, it has lost a cell and the rest have slipped.
     oldest = np.where(filled, ages[:, None], -1).max(axis=0)
     lost = ((places >= grid.widths[rows, None]) & (ages[:, None] < oldest)).any(axis=1)
@@ -113,15 +113,3 @@ def _is_note(row: NDArray[np.object_], places: Places) -> bool:
         return False
     values = sum(bool(VALUE.fullmatch(cell)) for cell in row[places])
     return values == 0 or (values == 1 < len(places) and not first[0].isdigit())
-
-
-def _ages(labels: Column, has_data: NDArray[np.bool_]) -> Places:
-    ages, is_open = cells.ages(labels)
-    oldest = ages[has_data].max()
-    labels.refuse(pd.Index(ages).duplicated(), "is given twice. Keep one row for each age.")
-    labels.refuse(is_open & (ages < oldest), "is an open group, but older ages have data.")
-    if gap := set(range(oldest)) - set(ages):
-        labels.refuse(
-            ages == ages[ages > min(gap)].min(), f"has no row for age {min(gap)} before it. Give every age from 0."
-        )
-    return ages

@@ -7,7 +7,8 @@ import pandas as pd
 
 from mortlib.errors import DataError
 from mortlib.files import cells
-from mortlib.files.opening import Grid, Source, key, open_grid, together
+from mortlib.files.grid import together
+from mortlib.files.opening import Grid, Source, key, one_sheet, open_sheets
 from mortlib.files.opening.body import body
 from mortlib.files.opening.header import HEADER_ROWS
 from mortlib.files.vocabulary import sex_of
@@ -72,7 +73,7 @@ def read_czso(
     tables: dict[int, pd.DataFrame] = {}
     populations = set()
     for source in sources:
-        grid = open_grid(source, sheet=sheet, encoding=encoding, delimiter=delimiter, holds=_headers)
+        grid = one_sheet(open_sheets(source, sheet, encoding, delimiter), _headers)
         if not (headers := _headers(grid)):
             raise DataError(f"{grid.name} is not one of the office's life tables: no row heads columns qx and ex.")
         table = _table(grid, headers[0], decimal)
@@ -110,11 +111,7 @@ def _table(grid: Grid, header: int, decimal: str | None) -> pd.DataFrame:
         )
     age_place = next((place for place in headed if place not in places), 0)
     rows, _ = body(grid, header, [age_place, *places])
-    labels = grid.column(rows, age_place, headings[age_place])
-    ages, _ = cells.ages(labels)
-    labels.refuse(pd.Index(ages).duplicated(), "is given twice. Keep one row for each age.")
-    if gaps := set(range(len(ages))) - set(ages):
-        raise DataError(f"{grid.name} has no row for age {min(gaps)}. Every age from 0 is needed.")
+    ages = cells.ages(grid.column(rows, age_place, headings[age_place]), rows >= 0)
     columns = together(*(grid.column(rows, place, headings[place]) for place in places))
     values = {name: cells.counts(column, decimal) for name, column in zip(_COLUMNS, columns, strict=True)}
     columns[2].refuse(values["qx"] > 1, "is above 1, and so is not a probability.")

@@ -55,7 +55,7 @@ class Column:
     """Cells that are read together, by the functions of `mortlib.files.cells`.
 
     Attributes:
-        rows: Each cell's row in the grid, from 0. `row_numbers` are those that a user sees.
+        rows: Each cell's row in the grid, from 0.
         peers: The columns whose spelling of numbers and dates counts as evidence for this one's.
     """
 
@@ -75,10 +75,6 @@ class Column:
     @property
     def stored(self) -> NDArray[np.bool_]:
         return self.grid.stored[self.rows, self.places]
-
-    @property
-    def row_numbers(self) -> NDArray[np.intp]:
-        return self.rows + 1
 
     @property
     def name(self) -> str:

@@ -7,7 +7,7 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from numbers import Real
 from pathlib import Path
@@ -79,28 +79,23 @@ def write_tables(
     if not isinstance(folder, str | os.PathLike):
         raise DataError(f"folder must be a path, but it is {folder!r}.")
     options.one_of("decimal", decimal, ".", ",")
-    frames = [_flat(title, table) for title, table in tables.items()]
+    sheets = [_rows(title, table) for title, table in tables.items()]
     titles = [safe_name(title) for title in tables]
     home, stem = Path(folder).expanduser(), safe_name(name)
     paths = [*(home / f"{stem}_{title}.csv" for title in _distinct(titles, 100)), home / f"{stem}.xlsx"]
-    try:
-        if blocked := [path for path in paths if path.is_dir()]:
-            raise DataError(f'"{blocked[0]}" is a folder. Choose another name.')
-        with ExitStack() as stack:
-            scratch = [stack.enter_context(whole_file(path)) for path in paths]
-            for frame, path in zip(frames, scratch, strict=False):
-                # The byte-order mark is how Excel knows UTF-8.
-                path.write_bytes(csv_text(_rows(frame), "," if decimal == "." else ";").encode("utf-8-sig"))
-            _write_workbook(dict(zip(_distinct(titles, _EXCEL_TITLE), frames, strict=True)), scratch[-1])
-    except OSError as error:
-        raise DataError(
-            f'Cannot save in "{folder}": {error.strerror}. Close any of its files that are open, or choose another.'
-        ) from error
+    if blocked := [path for path in paths if os.path.isdir(path)]:  # noqa: PTH112 - Path.is_dir can raise
+        raise DataError(f'"{blocked[0]}" is a folder. Choose another name.')
+    with ExitStack() as stack:
+        scratch = [stack.enter_context(whole_file(path)) for path in paths]
+        for rows, path in zip(sheets, scratch, strict=False):
+            # The byte-order mark is how Excel knows UTF-8.
+            path.write_bytes(csv_text(rows, "," if decimal == "." else ";").encode("utf-8-sig"))
+        _write_workbook(zip(_distinct(titles, _EXCEL_TITLE), sheets, strict=True), scratch[-1])
     return paths
 
 
-def _flat(title: str, table: pd.DataFrame | pd.Series) -> pd.DataFrame:
-    """The table with its row labels as columns, and one row of headings."""
+def _rows(title: str, table: pd.DataFrame | pd.Series) -> list[list]:
+    """The table's cells, with its row labels as columns, under one row of headings."""
     if not isinstance(table, pd.DataFrame | pd.Series):
         raise DataError(f"The table {title!r} is a {type(table).__name__}. It must be a DataFrame or a Series.")
     frame = table.to_frame("value" if table.name is None else table.name) if isinstance(table, pd.Series) else table
@@ -110,7 +105,10 @@ def _flat(title: str, table: pd.DataFrame | pd.Series) -> pd.DataFrame:
         frame = frame.reset_index(names=[level or "" for level in frame.index.names], allow_duplicates=True)
     limits.refuse_above(EXCEL_ROWS - 1, len(frame), f"rows in {title!r}", "Excel holds no more: split the table.")
     limits.refuse_above(limits.COLUMNS, frame.shape[1], f"columns in {title!r}", "Excel holds no more: transpose it.")
-    return frame
+    rows = [[*map(_plain, row)] for row in (tuple(frame.columns), *frame.itertuples(index=False, name=None))]
+    longest = max((len(cell) for row in rows for cell in row if isinstance(cell, str)), default=0)
+    limits.refuse_above(_EXCEL_TEXT, longest, f"characters in a cell of {title!r}", "Excel holds no more.")
+    return rows
 
 
 def _distinct(names: Iterable[str], length: int) -> list[str]:
@@ -123,12 +121,6 @@ def _distinct(names: Iterable[str], length: int) -> list[str]:
             candidate = f"{name[: length - len(str(number)) - 1]}_{number}"
         chosen[candidate.casefold()] = candidate
     return list(chosen.values())
-
-
-def _rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
-    yield [_plain(heading) for heading in frame.columns]
-    for row in frame.itertuples(index=False, name=None):
-        yield [_plain(value) for value in row]
 
 
 def _plain(value: Any) -> Any:
@@ -162,7 +154,7 @@ def csv_text(rows: Iterable[Iterable[Any]], delimiter: str) -> str:
     return stream.getvalue()
 
 
-def _write_workbook(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
+def _write_workbook(sheets: Iterable[tuple[str, list]], path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -175,14 +167,10 @@ def _write_workbook(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
         text.data_type, text.quotePrefix = "s", bool(_FORMULA.match(value))
         return text
 
-    for title, frame in frames.items():
-        words = frame.select_dtypes(exclude="number").to_numpy().flat
-        longest = max((len(word) for word in words if isinstance(word, str)), default=0)
-        limits.refuse_above(_EXCEL_TEXT, longest, f"characters in a cell of {title!r}", "Excel holds no more.")
     book = Workbook(write_only=True)
-    for title, frame in frames.items():
+    for title, rows in sheets:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for row in _rows(frame):
+        for row in rows:
             sheet.append([cell(sheet, value) for value in row])
     book.save(path)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -11,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from mortlib import by_age, limits, options
+from mortlib import by_age, options
 from mortlib.errors import DataError, warn
 
 EXPOSURE_RATIO = 10**15  # past this, the smallest exposure is lost when it is added to the largest
@@ -48,18 +47,9 @@ class Triplets:
 
 def checked(ages: ArrayLike, deaths: ArrayLike, exposed: ArrayLike) -> pd.DataFrame:
     """The experience by rising age, with columns `deaths` and `exposed`."""
-    x, d, n = _numbers(ages, "ages"), _numbers(deaths, "deaths"), _numbers(exposed, "exposed")
-    if not len(x) == len(d) == len(n):
-        raise DataError(f"There are {len(x)} ages, {len(d)} deaths and {len(n)} exposures. Give one of each per age.")
-    by_age.check_order(ages, deaths=deaths, exposed=exposed)
-    if (bad := ~((x >= 0) & (x <= limits.AGE) & (x == np.round(x)))).any():
-        raise DataError(f"Row {bad.argmax() + 1} has age {x[bad][0]:g}. Give whole years from 0 to {limits.AGE}.")
-    table = pd.DataFrame({"deaths": d, "exposed": n}, index=pd.Index(x.astype(int), name="age")).sort_index()
-    if table.index.has_duplicates:
-        raise DataError(f"Age {table.index[table.index.duplicated()][0]} appears twice. Add its rows together.")
-    for name, column in (("deaths", d), ("exposed", n)):
-        if (bad := ~(np.isfinite(column) & (column >= 0))).any():
-            raise DataError(f"{name} at age {x[bad][0]:g} is {column[bad][0]:g}. Give a number, 0 or more.")
+    x, d, n = by_age.in_order(ages, deaths=deaths, exposed=exposed)
+    if (bad := np.isnan(d + n) | (x % 1 > 0)).any():
+        raise DataError(f"Age {x[bad][0]:g} is not a whole age, or has a missing count. Correct it, or leave it out.")
     if (bad := d > n).any():
         raise DataError(
             f"Age {x[bad][0]:g} has {d[bad][0]:g} deaths among {n[bad][0]:g} exposed lives. Give the lives exposed at "
@@ -69,15 +59,7 @@ def checked(ages: ArrayLike, deaths: ArrayLike, exposed: ArrayLike) -> pd.DataFr
         raise DataError("No age has any exposed lives, so there is nothing to graduate.")
     if (bad := (n > 0) & (n < n.max() / EXPOSURE_RATIO)).any():
         raise DataError(f"exposed at age {x[bad][0]:g} is {n[bad][0]:g}, too small beside {n.max():g}. Drop that age.")
-    return table
-
-
-def _numbers(column: ArrayLike, name: str) -> np.ndarray:
-    with suppress(TypeError, ValueError, OverflowError):
-        numbers = np.asarray(column)
-        if numbers.dtype.kind in "iufO" and numbers.ndim == 1 and numbers.size and not np.ma.is_masked(column):
-            return numbers.astype(float)
-    raise DataError(f"{name} must be a list, array or Series of numbers, one for each age, with none missing.")
+    return pd.DataFrame({"deaths": d, "exposed": n}, pd.Index(x.astype(int), name="age"))
 
 
 def triplets(experience: pd.DataFrame, transform: str = "log") -> Triplets:

@@ -123,7 +123,7 @@ def convolve_copies(cloud: Cloud, copies: int, mesh: Mesh) -> Cloud:
 
 def convolve(left: Cloud, right: Cloud, mesh: Mesh) -> Cloud:
     """The sum of two independent clouds: add every pair of lines, and merge those that share a cell."""
-    side = mesh.size + 2
+    side = int(mesh.size) + 2
     totals = np.zeros((13, side**3))  # for each cell: mass, then mass × three first, six second and three third moments
     for (i, j, k), mass, sums in mesh.cells(left, right):
         cells, point = (i * side + j) * side + k, sums[:3]

@@ -56,7 +56,7 @@ def _resample(
     experience: pd.DataFrame, resamples: int, rng: np.random.Generator, log_chances: np.ndarray | None = None
 ) -> list[np.ndarray]:
     """Each resample's R and S and, if the ages' chances are unequal, the log of its weight."""
-    limits.refuse_above(limits.REPLICATES, options.whole("resamples", resamples, 1), "resamples", "Ask for fewer.")
+    resamples = options.whole("resamples", resamples, 1, limits.REPLICATES)
     if (none := ~(experience["deaths"] > 0)).any():
         raise DataError(f"Age {none.idxmax()} has no deaths, so no log rate to resample. Use `graduate`.")
     n, lives, chances = len(experience), experience["exposed"].to_numpy(float), None

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mortlib import by_age, limits, options
+from mortlib import by_age, options
 from mortlib.errors import DataError, FitError, warn
 from mortlib.laws.formulas import LAWS, Floats
 from mortlib.laws.gauss_newton import binomial, poisson, solve
-from mortlib.laws.inputs import as_counts, as_numbers
 
 WEIGHTS = ("equal", "logistic", "demographic")  # the manual's
 
@@ -37,7 +36,7 @@ class LawFit:
 
     def mx(self, ages: ArrayLike) -> pd.Series:
         """The law's death rates at any completed ages. A negative constant can make them negative at young ages."""
-        x = as_numbers(ages, "ages")
+        x = by_age.numbers(ages, "ages")
         law = LAWS[self.law]
         with np.errstate(over="ignore", divide="ignore"):
             values = law.formula(x, **self.parameters)
@@ -136,23 +135,13 @@ def _observed(law: str, deaths: Floats, population: Floats) -> Floats:
 
 def _usable(ages: ArrayLike, deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """The ages that have data, in order, with their counts."""
-    x = as_numbers(ages, "ages")
-    d, p = as_counts(deaths, "deaths", x), as_counts(population, "population", x)
+    x, d, p = by_age.in_order(ages, deaths=deaths, population=population)
     if (
         isinstance(deaths, pd.Series)
         and isinstance(population, pd.Series)
         and not deaths.index.equals(population.index)
     ):
         raise DataError("deaths and population are labelled differently. Give them the same ages, in one order.")
-    by_age.check_order(ages, deaths=deaths, population=population)
-    if np.count_nonzero(x[1:] > x[:-1]) < x.size - 1:
-        order = x.argsort()
-        x, d, p = x[order], d[order], p[order]
-        if (repeated := x[1:] == x[:-1]).any():
-            raise DataError(f"Age {x[1:][repeated][0]:g} is given twice. Add its counts together.")
-    for age in (*x[:1], *x[-1:]):  # NaN is sorted last
-        if not 0 <= age <= limits.AGE:
-            raise DataError(f"{age:g} is not an age from 0 to {limits.AGE}.")
     usable = (p > 0) & (d >= 0)
     if np.count_nonzero(usable) == x.size:
         return x, d, p

@@ -65,13 +65,14 @@ def back_test(
     if not isinstance(data, MortalityData):
         raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
     held, years = data.deaths.axes
-    first, last = years[0] + options.whole("window", window, 1, len(years) - 1) - 1, years[-1]
+    window = options.whole("window", window, 1, len(years) - 1)
+    first, last = years[0] + window - 1, years[-1]
     chosen = data.select(ages=held[:1] if ages is None else ages).deaths.index
     observed = cache(lambda age: observed_expectancy(data.select(ages=held[held >= age])))
     bands = {}
     for name, method in (methods or {"forecast": forecast, "bootstrap": block_bootstrap}).items():
         for origin in range(first, last, 10) if origins is None else np.ravel(origins).tolist():
-            options.whole("An origin", origin, first, last - 1)
+            origin = options.whole("An origin", origin, first, last - 1)
             seen = data.select(years=range(origin - window + 1, origin + 1))
             future = method(seen, min(horizon, last - origin), replicates, seed)
             for age in chosen:

@@ -26,9 +26,8 @@ def run(
     from joblib import Parallel, delayed
     from tqdm import tqdm
 
-    replicates, seed = options.whole("replicates", replicates, 1), options.whole("seed", seed, 0)
-    limits.refuse_above(limits.REPLICATES, replicates, "replicates", "5,000 are enough for a 90% interval.")
-    if options.whole("n_jobs", n_jobs, -1) == 0:
+    replicates, seed = options.whole("replicates", replicates, 1, limits.REPLICATES), options.whole("seed", seed, 0)
+    if (n_jobs := options.whole("n_jobs", n_jobs, -1)) == 0:
         raise DataError("n_jobs is 0. Give a number of workers, or -1 for all.")
     shown = _someone_is_watching() if options.one_of("progress", progress, None, False, True) is None else progress
 

@@ -63,8 +63,7 @@ def bootstrap(
         raise DataError(f"fit is a {type(fit).__name__}. Give the result of ml.fit_lee_carter(data).")
     if fit.method != "poisson":
         raise DataError('The bootstrap rests on the Poisson likelihood. Fit with method="poisson".')
-    horizon = options.whole("horizon", horizon, 1)
-    limits.refuse_above(limits.AGE, horizon, "years of horizon", "Give a number of years, not a calendar year.")
+    horizon = options.whole("horizon", horizon, 1, limits.AGE)
     options.one_of("method", method, *METHODS)
     options.flag("random_drift", random_drift)
     options.one_of("jump_off", jump_off, "fitted", "observed")

@@ -61,7 +61,7 @@ def forecast(
     >>> print(f"{future.rates(99)[2029].median():.2f}")  # 0.3 × 0.99²⁹ is 0.224
     0.22
     """
-    options.whole("horizon", horizon, 1, limits.AGE)
+    horizon = options.whole("horizon", horizon, 1, limits.AGE)
     options.flag("catch_up", catch_up)
     if trend_sd != 0:
         options.between("trend_sd", trend_sd, 0, 0.1, "0.0035 for 0.35% a year")

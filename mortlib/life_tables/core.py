@@ -27,23 +27,17 @@ def life_table(qx: ArrayLike, *, ax: ArrayLike = 0.5, radix: float = 100_000) ->
     0    0.5  100.0  50.0  75.0  100.0  1.0
     1    1.0   50.0  50.0  25.0   25.0  0.5
     """
-    try:
-        q = by_age.floats(qx)
-        a = np.broadcast_to(by_age.floats(ax), q.shape)
-    except (TypeError, ValueError):
-        raise DataError("qx must be numbers, and ax one number or one for each age.") from None
-    if q.ndim != 1 or q.size == 0:
-        raise DataError("qx must be one probability for each age.")
+    q, a = by_age.numbers(qx, "qx"), by_age.numbers(ax, "ax")
+    if not np.ndim(qx) or not q.size or a.size not in (1, q.size):
+        raise DataError("qx must be one probability for each age, and ax one number or one for each age.")
     ages = by_age.ages_of(qx, "qx") if isinstance(qx, pd.Series) else pd.RangeIndex(q.size)
     by_age.check_order(ages, qx=qx, ax=ax)
     if isinstance(qx, pd.Series) and isinstance(ax, pd.Series) and ax.index[0] != 0 and not ax.index.equals(ages):
         raise DataError("qx and ax are labelled with different ages. Give both the same ages.")
     if (bad := ~((q >= 0) & (q <= 1))).any():
         raise DataError(f"qx at age {ages[bad][0]} is {q[bad][0]:g}. A probability lies between 0 and 1.")
-    if (bad := ~(np.isfinite(a) & (a >= 0))).any():
-        raise DataError(f"ax at age {ages[bad][0]} is {a[bad][0]:g}. It must be finite and not negative.")
-    if (over := np.flatnonzero(a[:-1] > 1)).size:
-        raise DataError(f"ax at age {ages[over[0]]} is {a[over[0]]:g}. Only an open last row can be over one year.")
+    if (bad := ~(np.isfinite(a) & (a >= 0)) | (a > 1) & (ages < ages[-1])).any():
+        raise DataError(f"ax at age {ages[bad][0]} is not from 0 to 1 year. Only an open last row can be longer.")
     if q.max() < 1:
         warn(
             f"The table is not closed: its last q, at age {ages[-1]}, is below 1. So Tx and ex leave out all later "
@@ -61,3 +55,16 @@ def columns(ages: pd.Index, q: np.ndarray, lived: np.ndarray, radix: float) -> p
         ex[x] += (1 - q[x]) * ex[x + 1]
     table = {"qx": q, "lx": lx, "dx": lx * q, "Lx": lx * lived, "Tx": lx * ex, "ex": ex}
     return pd.DataFrame(table, ages.rename("age"))
+
+
+def abridge(complete: pd.DataFrame) -> pd.DataFrame:
+    """Abridge a table that starts at age 0. The last age that ends in 0 or 5 opens the last group.
+
+    l, T and e are those at each group's first age. d and L are sums over the group.
+    """
+    starts = [0, 1, *range(5, len(complete), 5)]
+    table = complete.iloc[starts].copy()
+    # A product of the p's, and not a ratio of l's, which may have fallen to 0.
+    table["qx"] = 1 - np.multiply.reduceat(1 - complete["qx"].to_numpy(), starts)
+    table[["dx", "Lx"]] = np.add.reduceat(complete[["dx", "Lx"]].to_numpy(), starts)
+    return table

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mortlib import options
+from mortlib import by_age, options
 from mortlib.errors import DataError
-from mortlib.laws.inputs import as_counts
 from mortlib.life_tables.infants import infant_a0
 from mortlib.mortality import SEXES, MortalityData
 
@@ -51,7 +50,7 @@ class VitalCounts:
             raise DataError("births must be a Series with one number for each year.")
         if len(absent := years.difference(self.births.index)):
             raise DataError(f"There are deaths but no births for {absent[0]}. Give births for each year.")
-        births = as_counts(self.births[years], "births", years, "in")
+        births = by_age.counts(self.births[years], "births", years, "in")
         vars(self).update(deaths=checked.deaths, population=checked.exposures, births=pd.Series(births, years))
 
     @property

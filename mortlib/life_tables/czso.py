@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mortlib import options
+from mortlib.by_age import Floats
 from mortlib.errors import DataError, FitError, warn
-from mortlib.laws.formulas import Floats
 from mortlib.life_tables import smoothing
 from mortlib.life_tables.core import life_table
 
@@ -45,7 +46,7 @@ def czso_life_table(
     """
     if not isinstance(infant_share, numbers.Real) or not 0 <= infant_share <= 1:
         raise DataError(f"infant_share is {infant_share!r}. It must be a number from 0 to 1.")
-    top_age = smoothing.whole_age(top_age, "top_age", 1, 130)
+    top_age = options.whole("top_age", top_age, 1, 130)
     observed = smoothing.observed_qx(*smoothing.counts_from_birth(deaths, population), births)
     last_smoothed = smoothing.last_unbroken(observed, _FIRST_FITTED + 3 * _SPAN + 2) - 3
     smoothed = _smoothed(observed)

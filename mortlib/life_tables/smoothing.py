@@ -7,10 +7,9 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from mortlib import limits
+from mortlib import by_age, limits
+from mortlib.by_age import Floats
 from mortlib.errors import DataError
-from mortlib.laws.formulas import Floats
-from mortlib.laws.inputs import as_counts, as_numbers
 
 SEVEN_TERMS = np.array([-30, 45, 90, 105, 90, 45, -30]) / 315
 FIVE_TERMS = np.array([0, 45, 90, 105, 90, 45, 0]) / 375
@@ -19,13 +18,13 @@ _FIRST_SMOOTHED = 4  # the first age whose seven terms leave out infancy
 
 def counts_from_birth(deaths: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats]:
     """Checked counts at every age from 0 to the greatest that mortlib accepts. They are NaN past the data."""
-    ages = np.arange(as_numbers(deaths, "deaths").size)
+    ages = np.arange(by_age.numbers(deaths, "deaths").size)
     limits.refuse_above(limits.AGE + 1, ages.size, "ages", "Give one year's counts, by single year of age.")
 
     def padded(counts: ArrayLike, what: str) -> Floats:
         if isinstance(counts, pd.Series) and counts.index.tolist() != list(range(counts.size)):
             raise DataError(f"{what} must be labelled by single years of age, in order from 0.")
-        return np.r_[as_counts(counts, what, ages), np.full(limits.AGE + 1 - ages.size, np.nan)]
+        return np.r_[by_age.counts(counts, what, ages), np.full(limits.AGE + 1 - ages.size, np.nan)]
 
     return padded(deaths, "deaths"), padded(population, "population")
 
@@ -83,10 +82,3 @@ def blend(own: Floats, law: Floats, centre: int) -> Floats:
     share = np.clip(0.5 + (np.arange(law.size) - centre) / 10, 0, 1)
     share[0] = 0
     return np.where(np.isnan(own) | (share == 1), law, own + share * (law - own))
-
-
-def whole_age(age: object, what: str, low: int, high: int) -> int:
-    """`age` as an int, if it is a whole number from `low` to `high`."""
-    if isinstance(age, numbers.Real) and not isinstance(age, bool) and age in range(low, high + 1):
-        return int(float(age))
-    raise DataError(f"{what} is {age!r}. It must be a whole number from {low} to {high}.")

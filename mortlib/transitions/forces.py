@@ -12,10 +12,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib import by_age
+from mortlib.by_age import Floats
 from mortlib.errors import DataError
 from mortlib.laws import LawFit
 
-Floats = NDArray[np.float64]
 Forces = Mapping[tuple[Any, Any], float | Callable[..., Any] | pd.Series | LawFit]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from numbers import Integral
-from typing import Any, Literal, overload
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,36 +18,6 @@ ACCURACY = 1e-4  # A table that may be further out than this draws a warning.
 LEAST_TOLERANCE = 1e-13  # Below this, rounding in double precision hides the error of the scheme.
 
 
-@overload
-def state_probabilities(
-    forces: Forces,
-    start: Hashable,
-    ages: ArrayLike,
-    step: float = ...,
-    scheme: str = ...,
-    *,
-    acceleration: int = ...,
-    stepwise: bool = ...,
-    tolerance: float | None = ...,
-    relative: bool = ...,
-    return_error: Literal[False] = ...,
-    check: bool = ...,
-) -> pd.DataFrame: ...
-@overload
-def state_probabilities(
-    forces: Forces,
-    start: Hashable,
-    ages: ArrayLike,
-    step: float = ...,
-    scheme: str = ...,
-    *,
-    acceleration: int = ...,
-    stepwise: bool = ...,
-    tolerance: float | None = ...,
-    relative: bool = ...,
-    return_error: Literal[True],
-    check: bool = ...,
-) -> tuple[pd.DataFrame, pd.DataFrame]: ...
 def state_probabilities(
     forces: Forces,
     start: Hashable,
@@ -61,7 +31,7 @@ def state_probabilities(
     relative: bool = False,
     return_error: bool = False,
     check: bool = True,
-) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
+) -> Any:
     """The probability of being in each state at each age, by Waters and Wilkie's method.
 
     Args:

@@ -126,7 +126,7 @@ def test_wrong_arguments_exit_with_2(deras, old, new, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("males", "absent", "There is no file"),
+        ("males", "absent", "cannot be opened: No such file"),
         ("2010 2010", "2010 2012", "no data for 2012"),
         ("out.csv", "Data/males.csv", "would replace the input"),
         ("out.csv", "Data", "cannot be written"),

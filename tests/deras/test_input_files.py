@@ -87,7 +87,7 @@ def test_ordinary_ways_of_saving_give_the_same_counts(way):
         ("Bv;2009;2010", "Bv;2009;2011", "2010 is in only one of the sections Dx and Bv"),
         ("1;15,5;16\n", "", "no row for age 1"),
         ("1;15,5", "0;15,5", 'row 8.*"0" is given twice'),
-        ("1;15,5", "1-4;15,5", "group of ages"),
+        ("1;15,5", "1-4;15,5", "single completed years"),
         ("1;15,5", "1+;15,5", "older ages have data"),
         ("15,5", "-15", "row 8, column B.*negative"),
         ("15,5", "1,234", "row 8, column B.*ambiguous.*decimal="),

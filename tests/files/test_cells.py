@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 
 from mortlib.errors import DataError
 from mortlib.files import cells
-from mortlib.files.opening import open_grid, together
+from mortlib.files.grid import together
+from mortlib.files.opening import open_sheets
 
 
 def column(*texts, beside=()):
-    grid = open_grid("\n".join(f"{text}|x" for text in (*texts, *beside)).encode(), delimiter="|")
+    (grid,) = open_sheets("\n".join(f"{text}|x" for text in (*texts, *beside)).encode(), delimiter="|")
     return together(grid.column(range(len(texts)), 0), grid.column(range(len(texts), len(grid.cells)), 0))[0]
 
 
@@ -51,7 +52,7 @@ def test_an_ambiguous_number_names_its_cell_and_the_argument():
 
 
 def test_a_workbooks_own_numbers_are_neither_in_doubt_nor_evidence(workbook):
-    grid = open_grid(workbook(Data=[[1.234], [12.5], ["1,234"]]))
+    (grid,) = open_sheets(workbook(Data=[[1.234], [12.5], ["1,234"]]))
     assert cells.numbers(grid.column([0, 1, 2], 0), ".").tolist() == [1.234, 12.5, 1234]
     assert cells.numbers(grid.column([0, 1, 2], 0), ",").tolist() == [1.234, 12.5, 1.234]
     with pytest.raises(DataError, match="row 3.*ambiguous"):
@@ -94,7 +95,7 @@ def test_ages():
         "100 a více",
         "100+ years",
     ]
-    ages, is_open = cells.ages(column(*closed, *opened))
+    ages, is_open = np.transpose([cells.age_of(text) for text in (*closed, *opened)])
     assert ages.tolist() == [0] * 4 + [65] * 5 + [100] * 8
     assert is_open.tolist() == [False] * 9 + [True] * 8
 
@@ -102,15 +103,15 @@ def test_ages():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("1-4", "group of ages"),
-        ("5 to 9", "group"),
+        ("1-4", "single completed years"),
+        ("5 to 9", "single completed years"),
         ("999", "highest age"),
         *((t, "not an age") for t in ("", "65.5", "-1", ">100", "<5")),
     ],
 )
 def test_what_is_no_single_age_is_refused(text, words):
     with pytest.raises(DataError, match=f"row 2.*{words}"):
-        cells.ages(column("0", text))
+        cells.ages(column("0", text), np.ones(2, bool))
 
 
 def test_years():
@@ -169,7 +170,7 @@ def test_what_is_no_date_is_refused(text):
 
 
 def test_dates_that_a_spreadsheet_half_converted_are_refused(workbook):
-    grid = open_grid(workbook(Data=[[datetime.date(1950, 3, 4)], ["13/04/1950"]]))
+    (grid,) = open_sheets(workbook(Data=[[datetime.date(1950, 3, 4)], ["13/04/1950"]]))
     with pytest.raises(DataError, match="row 2.*may have swapped"):
         cells.dates(grid.column([0, 1], 0))
 

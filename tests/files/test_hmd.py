@@ -70,7 +70,7 @@ RATES = {"2000": [0.039801, 0.022222, 0.45], "2001": [0.027273, ".", 0.32]}
 @pytest.mark.parametrize(
     ("first", "second", "words"),
     [
-        (exposures(), deaths(), "swapped: e.txt holds exposures"),
+        (exposures(), deaths(), "e.txt holds exposures, not deaths"),
         (hmd(EXPOSURES), hmd({**DEATHS, "2000": [4.5, 2, 9]}), "swapped"),
         (deaths(), deaths(), "d.txt holds deaths"),
         (deaths(), exposures("Erewhon"), 'different countries.*"Utopia".*"Erewhon"'),
@@ -103,7 +103,7 @@ def test_two_releases_are_reported():
 
 @pytest.mark.parametrize("options", [{"sex": "M"}, {"sex": ["male"]}, {"exposure": "initial"}, {"exposure": "january"}])
 def test_bad_options(options):
-    with pytest.raises(ml.DataError, match=f"{next(iter(options))}(='january'| is .*Choose from)"):
+    with pytest.raises(ml.DataError, match=f"{next(iter(options))}(=\\.| is .*Choose from)"):
         ml.read_hmd(deaths(), exposures(), **options)
 
 

@@ -11,14 +11,21 @@ import pytest
 
 from mortlib import limits
 from mortlib.errors import DataError, DataWarning
-from mortlib.files.opening import Upload, find_table, open_grid, open_lines
+from mortlib.files.opening import Upload, one_sheet, open_lines, open_sheets
+from mortlib.files.opening.header import Layout
 
 pytestmark = pytest.mark.filterwarnings("error")
 FIELDS = {"age": ["x"], "deaths": ["Dx"]}
 
 
-def table(text, **options):
-    return find_table(text.encode() if isinstance(text, str) else text, FIELDS, [list(FIELDS)], **options)
+def open_grid(source, **options):
+    return one_sheet(open_sheets(source, **options))
+
+
+def table(text, columns=None, where=None, **options):
+    layout = Layout(FIELDS, [list(FIELDS)], columns)
+    sheets = open_sheets(text.encode() if isinstance(text, str) else text, **options)
+    return layout.table(one_sheet(sheets, layout.fits), where).columns
 
 
 def deaths(text, **options):
@@ -38,8 +45,8 @@ def test_every_kind_of_source_gives_the_same_grid(tmp_path):
 @pytest.mark.parametrize(
     ("source", "words"),
     [
-        ("nowhere/at/all.csv", "There is no file"),
-        (".", "is a folder"),
+        ("nowhere/at/all.csv", "cannot be opened: No such file"),
+        (".", "cannot be opened"),
         ("a\0b", "cannot be opened"),
         (3, "this is a int"),
         (b"", "is empty"),
@@ -132,7 +139,7 @@ def test_rows_keep_their_numbers_below_titles_and_above_notes():
     found = table(
         "sep=,\nTitle\n\nAGE (years),D_x\n(years),(number)\n60,1\n\n61,2\n,\nSource: CZSO, 2024\n* provisional"
     )
-    assert list(found["age"].row_numbers) == [6, 8]
+    assert list(found["age"].rows + 1) == [6, 8]
     assert found["deaths"].where(1) == 'the upload, row 8, column B ("D_x")'
 
 

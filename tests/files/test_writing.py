@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import mortlib as ml
 from mortlib.files import writing
-from mortlib.files.opening import open_grid
+from mortlib.files.opening import open_sheets
 
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1+1"]
 
@@ -38,20 +38,20 @@ def test_text_stays_text(tmp_path):
         ["s", "s", "n"]
     ] * 5
     for path in (text, book):
-        assert list(open_grid(path).cells[:, 1]) == ["=head", *map(str.strip, FORMULAS)]
+        assert list(open_sheets(path)[0].cells[:, 1]) == ["=head", *map(str.strip, FORMULAS)]
 
 
 def test_another_delimiter_cannot_cut_a_formula_out_of_a_text(tmp_path):
     text, _ = ml.write_tables({"t": pd.DataFrame({"cause": ["a;=1+1", "b\t=2"], "n": 1})}, tmp_path)
     assert text.read_text("utf-8-sig").splitlines()[1:] == ["a;'=1+1,1", "b\t'=2,1"]
-    assert list(open_grid(text).cells[1:, 0]) == ["a;=1+1", "b\t=2"]
+    assert list(open_sheets(text)[0].cells[1:, 0]) == ["a;=1+1", "b\t=2"]
 
 
 def test_labels_and_odd_values(tmp_path):
     index = pd.MultiIndex.from_tuples([(60, "a"), (61, "b")], names=["age", "cause"])
     table = pd.DataFrame({("q", 1): [np.nan, np.inf], ("on", 2): [datetime.datetime(1889, 4, 7), pd.NaT]}, index)
     for path in ml.write_tables({"t": table}, tmp_path):
-        assert open_grid(path).cells.tolist() == [
+        assert open_sheets(path)[0].cells.tolist() == [
             ["age", "cause", "q 1", "on 2"],
             ["60", "a", "", "1889-04-07"],
             ["61", "b", "inf", ""],

@@ -26,7 +26,7 @@ def test_tilted_resampling_counts_an_edge_that_floats_miss():
 
 
 def test_resampling_refuses_what_it_cannot_do():
-    for resamples, message in [(0, "resamples is 0"), (1.5, "resamples is 1.5"), (10**9, "more than the limit")]:
+    for resamples, message in [(0, "resamples is 0"), (1.5, "resamples is 1.5"), (10**9, "from 1 to 1000000")]:
         with pytest.raises(ml.DataError, match=message):
             plain_resampling(TWO, resamples, seed=1)
     with pytest.raises(ml.DataError, match="Age 71 has no deaths"):

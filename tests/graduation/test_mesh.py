@@ -130,7 +130,7 @@ def test_rounding_error_does_not_move_points_between_cells(points, mesh):
 
 
 def test_a_bad_mesh_is_refused():
-    for size in (1, 1000, 30.0, "30"):
+    for size in (1, 1000, 30.5, "30"):
         with pytest.raises(ml.DataError, match="mesh size"):
             Mesh(size)
     with pytest.raises(ml.DataError, match="must be positive"):

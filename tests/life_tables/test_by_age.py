@@ -55,7 +55,7 @@ def test_swapped_deaths_and_exposure_draw_a_warning():
     ("options", "message"),
     [
         ({"ax": pd.Series([0.5, 0.1], [1, 0])}, "different orders"),
-        ({"ax": 2.5}, "ax at age 0 is 2.5"),
+        ({"ax": 2.5}, "ax at age 0 is not from 0 to 1"),
         ({"radix": "100"}, "radix"),
     ],
 )

@@ -3,10 +3,10 @@
 Each function takes a `Column`, returns arrays of the same length, and raises `DataError` naming the first bad cell.
 A reader passes on the user's `decimal`, `dayfirst` and `latest_year`, because the messages here name them.
 
->>> from mortlib.files.opening import find_table
->>> table = find_table(b"age;deaths\\n99;1.234\\n100+;12,5", {"age": [], "deaths": []}, [["age", "deaths"]])
->>> counts(table["deaths"]).tolist(), [part.tolist() for part in ages(table["age"])]
-([1234.0, 12.5], [[99, 100], [False, True]])
+>>> from mortlib.files.opening import open_sheets
+>>> (grid,) = open_sheets(b"age;deaths\\n0;1.234\\n1+;12,5")
+>>> counts(grid.column([1, 2], 1)).tolist()
+[1234.0, 12.5]
 """
 
 import re
@@ -28,7 +28,6 @@ _OVER = r"\+|plus|(?:and|or|&) (?:over|older|above|more|up)|a v[ií]ce?|a star[s
 _CLOSED = re.compile(rf"(?:aged? ?|[xy])?(\d{{1,3}}){_UNIT}", re.ASCII)
 _OPEN = re.compile(rf"(?:aged? ?|y)?(\d{{1,3}}){_UNIT} ?(?:{_OVER}){_UNIT}|(?:>=|≥|y_ge) ?(\d{{1,3}}){_UNIT}", re.ASCII)
 _INFANT = re.compile(rf"(?:< ?|under |less than |y_lt)(?:1|one){_UNIT}")
-_GROUP = re.compile(rf"(?:aged? ?|y)?\d+ ?(?:-|–|—|to|\.\.) ?\d+{_UNIT}")
 _WHOLE = re.compile(r"\d{1,4}(?:[.,]\d*)?(?:e[-+]?\d\d?)?", re.ASCII)
 _YEAR = re.compile(r"[xy]?([12])[ ,.']?(\d{3})(?:[.,]0+)?", re.ASCII)
 
@@ -55,18 +54,22 @@ def year_of(text: str) -> int | None:
     return year if year is not None and 1000 <= year < 3000 else None
 
 
-def ages(column: Column) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-    """Read single years of age, and which of them are open groups such as "100+". Grouped ages are refused."""
+def ages(column: Column, has_data: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Read single years of age, in any order: each once, from 0 to the oldest that `has_data`."""
 
     def read(text: str) -> tuple[int, bool] | str:
-        if (age := age_of(text)) is not None:
-            return age if age[0] <= limits.AGE else f"is past the highest age, {limits.AGE}. Correct or remove it."
-        if _GROUP.fullmatch(_plain(text)):
-            return "is a group of ages. Single years of age are needed."
-        return 'is not an age. Write completed years, such as 65, and "100+" for an open group.'
+        if (age := age_of(text)) is None:
+            return 'is not an age. Write single completed years, such as 65, and "100+" for an open group.'
+        return age if age[0] <= limits.AGE else f"is past the highest age, {limits.AGE}. Correct or remove it."
 
-    pairs = _each_distinct(column, read).reshape(-1, 2)
-    return pairs[:, 0], pairs[:, 1].astype(bool)
+    found, is_open = _each_distinct(column, read).T
+    oldest = found[has_data].max()
+    column.refuse(pd.Index(found).duplicated(), "is given twice. Keep one row for each age.")
+    column.refuse((is_open > 0) & (found < oldest), "is an open group, but older ages have data.")
+    if gap := set(range(oldest)) - set(found):
+        after = found == found[found > min(gap)].min()
+        column.refuse(after, f"has no row for age {min(gap)} before it. Give every age from 0.")
+    return found
 
 
 def years(column: Column, year_in: Callable[[str], int | None] = year_of) -> NDArray[np.int64]:

@@ -95,12 +95,7 @@ def _index(found: re.Match[str]) -> int:
 def _proofs(lines: str) -> list[str]:
     if "." not in lines and "," not in lines:
         return []
-    return [mark for mark, proof in _PROOF.items() if _may_prove(lines, mark) and proof.search(lines)]
-
-
-def _may_prove(lines: str, mark: str) -> bool:
-    """A quick first test: proof needs the mark itself, or the other one twice in a number."""
-    return mark in lines or bool(re.search(r",\d{3}," if mark == "." else r"\.\d{3}\.", lines))
+    return [mark for mark, proof in _PROOF.items() if proof.search(lines)]
 
 
 def _settle(column: Column, lines: str, below_1000: bool) -> str:
@@ -108,10 +103,8 @@ def _settle(column: Column, lines: str, below_1000: bool) -> str:
     if len(marks) > 1:  # the cell to report is one of the rarer kind
         return max(marks, key=lambda mark: len(_PROOF[mark].findall(lines)))
     doubtful = _DOUBTFUL.search(lines)
-    if not doubtful:
-        return marks[0] if marks else "."
-    sign = doubtful[0][-4]
-    if below_1000:
+    sign = doubtful[0][-4] if doubtful else "."
+    if below_1000 or not doubtful:
         return marks[0] if marks else sign
     for peer in column.peers:
         marks += _proofs(_lines(peer.take(~peer.stored)))

@@ -72,7 +72,7 @@ def find_tables(sheets: Sequence[Grid], measures: Sequence[str], request: Reques
     if measures == ["rate", "exposure"] and len(blocks) < 2 and "exposure" not in layout.chosen:
         return find_tables(sheets, ["rate"], request)
     if not blocks:
-        raise layout.not_found(max(sheets, key=lambda grid: grid.cells.size))
+        raise layout.not_found(one_sheet(sheets, layout.fits))
     used = {m: _choose(blocks, m, layout.chosen.get(m), alone, request.sex) for m in measures}
     for block in blocks:  # it may be the rest of one that is used, under a repeated header
         if not (block.measure or block.sex or block in used.values()) and block.grid in [b.grid for b in used.values()]:

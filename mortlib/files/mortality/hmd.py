@@ -15,7 +15,7 @@ from mortlib.files.mortality.finding import Block
 from mortlib.files.mortality.naming import Named
 from mortlib.files.mortality.reading import Counts, read_cells
 from mortlib.files.mortality.request import Request
-from mortlib.files.opening import Source, open_grid
+from mortlib.files.opening import Source, one_sheet, open_sheets
 from mortlib.files.opening.header import Layout, Table
 from mortlib.mortality import SEXES, MortalityData, spans
 
@@ -29,7 +29,7 @@ _KINDS = {
     "population": (r"population size", r"Population5?"),
 }
 _RELEASE = re.compile(r"last modified:?\s*(\d\d?)[- ]([a-z]{3})[a-z]*[- ](\d{4})", re.IGNORECASE)
-_EXPOSURES = {"central": "exposures", "january": "population"}
+_EXPOSURES: dict = {"central": "exposures", "january": "population"}
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,12 @@ def read_hmd(
     """
     options.one_of("sex", sex, *SEXES)
     options.one_of("exposure", exposure, None, *_EXPOSURES)
-    first, death_table = _open(deaths, sex, encoding)
-    second, exposure_table = _open(exposures, sex, encoding)
-    _check_pair(first, second, exposure)
+    first, death_table = _open(deaths, sex, encoding, "deaths")
+    second, exposure_table = _open(exposures, sex, encoding, _EXPOSURES.get(exposure, "exposures or population"))
+    _check_pair(first, second)
     request = Request({}, {}, None, exposure, decimal)
     (dead, _), (start, end) = _read(death_table, request), _read(exposure_table, request)
-    kind = second.kind or _EXPOSURES.get(exposure or "") or _guess_kind(second, dead.table, start.table, end.table)
+    kind = second.kind or _EXPOSURES.get(exposure) or _guess_kind(second, dead.table, start.table, end.table)
     lived = start.table if kind == "exposures" else mean_population(second.name, start.table, end.table)
     if not (lived.columns.equals(dead.table.columns) or first.country and second.country or first.code and second.code):
         raise DataError(
@@ -109,18 +109,16 @@ def read_hmd(
     return MortalityData(died, lived, name, sex=sex, notes=notes, **groups(edges))
 
 
-def _open(source: Source, sex: str, encoding: str | None) -> tuple[_Title, Table]:
+def _open(source: Source, sex: str, encoding: str | None, wanted: str) -> tuple[_Title, Table]:
     layout = Layout({"year": [], "age": [], sex: [f"{sex}s"]}, [("year", "age", sex)])
-    grid = open_grid(source, encoding=encoding, holds=lambda grid: layout.header(grid) is not None)
+    grid = one_sheet(open_sheets(source, encoding=encoding), layout.fits)
     header = layout.header(grid)
-    lines = [
-        " ".join(grid.line(row).split())[:500] for row in range(min(len(grid.cells), 1 if header is None else header))
-    ]
+    lines = [" ".join(grid.line(row).split())[:500] for row in range(1 if header is None else header)]
     title = _title(grid.name, lines)
-    if title.kind not in ("", "deaths", *_EXPOSURES.values()):
+    if title.kind not in wanted:
         raise DataError(
-            f"{grid.name} holds {title.kind}. Give Deaths_1x1.txt, then Exposures_1x1.txt or Population.txt. "
-            'For death rates, use read_mortality with columns={"rate": "Male"} or the like.'
+            f"{grid.name} holds {title.kind}, not {wanted}. Give Deaths_1x1.txt first, then Exposures_1x1.txt or "
+            'Population.txt, with no exposure=. For death rates, use read_mortality with columns={"rate": "Male"}.'
         )
     if re.search(r"\(.*(cohort|lexis).*\)", " ".join(lines), re.IGNORECASE) or re.search(
         r"\bc(Deaths|Exposures)|_lexis", grid.name
@@ -146,15 +144,7 @@ def _title(name: str, lines: list[str]) -> _Title:
     return _Title(name, next(named, ""), "", code, release)
 
 
-def _check_pair(first: _Title, second: _Title, exposure: str | None) -> None:
-    if first.kind in _EXPOSURES.values() and second.kind in ("", "deaths"):
-        raise DataError(f"The files are swapped: {first.name} holds {first.kind}. Give the deaths first.")
-    if first.kind not in ("", "deaths"):
-        raise DataError(f"{first.name} holds {first.kind}, not deaths. Give Deaths_1x1.txt first.")
-    if second.kind == "deaths":
-        raise DataError(f"{second.name} holds deaths. Give Exposures_1x1.txt or Population.txt second.")
-    if exposure and second.kind not in ("", _EXPOSURES[exposure]):
-        raise DataError(f"{second.name} holds {second.kind}, which is not exposure={exposure!r}. Leave that out.")
+def _check_pair(first: _Title, second: _Title) -> None:
     ours, theirs = (first.country, second.country) if first.country and second.country else (first.code, second.code)
     if ours and theirs and re.sub(r"\W", "", ours.casefold()) != re.sub(r"\W", "", theirs.casefold()):
         raise DataError(
@@ -176,13 +166,11 @@ def _read(table: Table, request: Request) -> tuple[Counts, Counts]:
     year.refuse(
         np.isin(marks, ["+", "-"]) & ~np.isin(year.texts, [*paired]), 'is only one of a pair: "1959-", "1959+".'
     )
-    block = Block(table.grid, table.header, [counts.places[0]], "measure", [], measures=["count"])
-    found = [
-        read_cells(Named(block, {"year": year.take(rows), "age": age.take(rows), "count": counts.take(rows)}), request)[
-            0
-        ]
-        for rows in (marks != "-", marks != "+")[: 1 + ("+" in marks)]
-    ]
+    block = Block(table.grid, table.rows[0] - 1, [*counts.places[:1]], "measure", [], measures=["count"])
+    found = []
+    for rows in (marks != "-", marks != "+")[: 1 + ("+" in marks)]:
+        columns = {"year": year.take(rows), "age": age.take(rows), "count": counts.take(rows)}
+        found += read_cells(Named(block, columns), request)
     return found[0], found[-1]
 
 

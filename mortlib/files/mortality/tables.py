@@ -70,7 +70,7 @@ def read_mortality(
     first = "rate" if columns.get("rate") else "deaths"
     wanted = [(source, [first, "exposure"])] if exposures is None else [(source, [first]), (exposures, ["exposure"])]
 
-    files = [(open_sheets(file, sheet=sheet, encoding=encoding, delimiter=delimiter), held) for file, held in wanted]
+    files = [(open_sheets(file, sheet, encoding, delimiter), held) for file, held in wanted]
     tables = [table for sheets, measures in files for table in find_tables(sheets, measures, request)]
     named = [name_columns(table, tables, request) for table in tables]
     counts = [measure for table in named for measure in read_cells(table, request)]

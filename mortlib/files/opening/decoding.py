@@ -39,6 +39,7 @@ _GARBLED = (
     r"[^\W\d][…†‡‰‹›‘“”•¤§][a-zà-ÿ]|^[™‰¬¦][a-z]",  # a symbol where a letter belongs
     r"[a-z][ŠŽ]|[A-Z][ŠŽ][a-z]",  # a capital within a word
 )
+_ACCENTED = re.compile(rb"(?<![\w\x80-\xff])\w*+[\x80-\xff][\w\x80-\xff]*")
 _SAMPLE = 1 << 20
 
 
@@ -88,10 +89,10 @@ def _partly_utf8(content: bytes) -> bool:
 
 def _code_page(content: bytes, name: str) -> str:
     """Choose between the Western and the Central European code page, and warn if the text does not settle it."""
-    accented = _accented_words(content)
+    accented = sorted({word[0] for word in _ACCENTED.finditer(content)})
     readings = {page: b" ".join(accented).decode(page, errors="replace") for page in _ALPHABETS}
     scores = {page: _plausibility(text.lower(), page) for page, text in readings.items()}
-    best, other = sorted(scores, key=lambda page: scores[page], reverse=True)
+    best, other = sorted(scores, key=scores.__getitem__, reverse=True)
     western, ours, theirs = (readings[page].split(" ") for page in ("cp1252", best, other))
     garbled = (
         word
@@ -113,16 +114,6 @@ def _code_page(content: bytes, name: str) -> str:
         return best
     warn(f"{name} does not say how its letters are encoded. It was read as {best}, which gives {doubt}")
     return best
-
-
-def _accented_words(content: bytes) -> list[bytes]:
-    """A sample from the first accent, and one from the first that the code pages read differently."""
-    high = bytes(range(128, 256))
-    western, central = (high.decode(page, errors="replace") for page in _ALPHABETS)
-    telling = bytes(byte for byte, one, other in zip(high, western, central, strict=True) if one != other)
-    starts = {max(0, found.start() - 40) for signs in (high, telling) if (found := re.search(b"[%b]" % signs, content))}
-    words = {word for first in starts for word in re.findall(rb"[\w\x80-\xff]+", content[first : first + _SAMPLE])}
-    return sorted(word for word in words if not word.isascii())
 
 
 def _plausibility(text: str, page: str) -> tuple[int, int]:

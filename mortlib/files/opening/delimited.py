@@ -23,19 +23,22 @@ _PACKED = re.compile(r"(\w+(?:,\w+)+)\\\w+(?=\t)")  # several columns in the fir
 _WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 _GUARD = re.compile(r"'(?=[-=+@])(?<![^,;\t\n\"| ]')")
 _SAMPLE_LINES = 400
-_LONGEST_LINE = 2_500_000
+_ENDLESS_LINE = re.compile(r"^.{2500000}", re.MULTILINE)
 
 
 def split(text: str, name: str, delimiter: str | None) -> Grid:
     """Split text into cells. Unless `delimiter` is given, it is that of a "sep=" line, else the one the rows show."""
     options.one_of("delimiter", delimiter, None, *DELIMITERS)
     check_shape(name, text.count("\n"))
+    if endless := _ENDLESS_LINE.search(text):
+        number = text.count("\n", 0, endless.start()) + 1
+        raise DataError(f"{name}, row {number} has millions of characters. A table needs a line for each row.")
     if declared := _SEP_LINE.match(text):
         text = text[declared.end() :]
         delimiter = delimiter or (declared[1] if declared[1] in DELIMITERS else None)
     if packed := _PACKED.match(text):
         text = (packed[1] + text[packed.end() :]).replace(",", "\t")
-    delimiter = delimiter or _detect(_lines(text, name))
+    delimiter = delimiter or _detect(_lines(text))
     if delimiter != WHITESPACE:
         check_shape(name, cells=text.count(delimiter))
 
@@ -43,7 +46,7 @@ def split(text: str, name: str, delimiter: str | None) -> Grid:
     counts: list[int] = []
     widest = 0
     try:
-        for row in _rows(_lines(text, name), delimiter):
+        for row in _rows(_lines(text), delimiter):
             flat += map(str.strip, row)
             counts.append(len(row))
             if len(row) > widest or not len(counts) % 4096:
@@ -75,15 +78,9 @@ def _has_row_names(text: str, flat: list[str], counts: list[int]) -> bool:
     return text.count('\n"') == len(set(names)) == len(names) or names == [str(n + 1) for n in range(len(names))]
 
 
-def _lines(text: str, name: str) -> Iterator[str]:
-    start = 0
-    while start < len(text):  # a piece at a time, to hold no second copy of the file
-        end = text.find("\n", start + (1 << 16)) + 1 or len(text)
-        if end - start > _LONGEST_LINE:
-            row = text.count("\n", 0, end - 1) + 1
-            raise DataError(f"{name}, row {row} has millions of characters. A table needs a line for each row.")
-        yield from re.findall(r"[^\n]*\n|[^\n]+", text[start:end])
-        start = end
+def _lines(text: str) -> Iterator[str]:
+    """One at a time, to hold no second copy of the file."""
+    return (line[0] for line in re.finditer(r".+\n?|\n", text))
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:

@@ -3,9 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,27 +26,12 @@ _UNIT = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    """The columns that were asked for and found, all of one length. Use `table["age"]` and `"year" in table`.
-
-    Attributes:
-        header: The header's row in the grid, from 0.
-        rows: The rows of data in the grid, from 0. Empty rows, units, footnotes and a last total are not among them.
-        left_out: The rows below the header that hold text but no data, from 0.
-    """
+class Table(NamedTuple):
+    """The columns that were found, by field, and their rows in the grid: no empty rows, units, footnotes or total."""
 
     grid: Grid
-    header: int
     rows: NDArray[np.intp]
     columns: dict[str, Column]
-    left_out: tuple[int, ...]
-
-    def __getitem__(self, field: str) -> Column:
-        return self.columns[field]
-
-    def __contains__(self, field: str) -> bool:
-        return field in self.columns
 
 
 @lru_cache(maxsize=4096)
@@ -127,16 +111,19 @@ class Layout:
         """The first row that is a header, from 0."""
         return next((row for row, cells in enumerate(grid.cells[:HEADER_ROWS]) if not self._lacks(cells)), None)
 
+    def fits(self, grid: Grid) -> bool:
+        return self.header(grid) is not None
+
     def table(self, grid: Grid, where: Where | None = None) -> Table:
         """The table in a grid. Raises if there is no header, if a field has two columns, or if a row does not fit."""
         header = self.header(grid)
         if header is None:
             raise self.not_found(grid)
         headings, found = grid.cells[header], self.places(grid, header)
-        rows, left_out = body(grid, header, [*found.values()])
+        rows, _ = body(grid, header, [*found.values()])
         rows = rows_where(grid, header, rows, where)
         columns = together(*(grid.column(rows, place, headings[place]) for place in found.values()))
-        return Table(grid, header, rows, dict(zip(found, columns, strict=True)), left_out)
+        return Table(grid, rows, dict(zip(found, columns, strict=True)))
 
     def places(self, grid: Grid, header: int) -> dict[str, int]:
         """The column of each field that a row of headings has."""

@@ -40,8 +40,6 @@ def load(source: Source) -> Upload:
     if content[:2] == b"\x1f\x8b":
         name, content = name.removesuffix(".gz"), _from_stream(gzip.GzipFile(fileobj=io.BytesIO(content)), name)
     _check_size(name, len(content))
-    if not len(content):
-        raise DataError(f"{name} is empty. Save or download it again.")
     return Upload(name, bytes(content))
 
 
@@ -50,20 +48,14 @@ def _check_size(name: str, size: int) -> None:
 
 
 def _from_path(given: str | os.PathLike[str]) -> bytes:
-    shown = os.fspath(given)[:300]
     try:
-        path = Path(given).expanduser()
-        if path.is_dir():
-            raise DataError(f'"{shown}" is a folder. Give the path of a file.')
-        _check_size(path.name, path.stat().st_size)
-        with path.open("rb") as stream:
-            return _from_stream(stream, shown)
-    except DataError:
-        raise
-    except FileNotFoundError:
-        raise DataError(f'There is no file "{shown}". Check its spelling and its folder.') from None
+        stream = Path(given).expanduser().open("rb")
     except (OSError, ValueError, RuntimeError) as error:
-        raise DataError(f'"{shown}" cannot be opened: {getattr(error, "strerror", None) or error}.') from None
+        cause = getattr(error, "strerror", None) or error
+        raise DataError(f'"{str(given)[:300]}" cannot be opened: {cause}. Check its spelling and its folder.') from None
+    with stream:
+        _check_size(Path(given).name, os.fstat(stream.fileno()).st_size)
+        return _from_stream(stream, stream.name)
 
 
 def _from_stream(stream: Any, name: str) -> bytes:

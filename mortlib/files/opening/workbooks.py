@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 
 from mortlib import limits
 from mortlib.errors import DataError
-from mortlib.files.grid import Grid, check_shape, quoted, rectangle
+from mortlib.files.grid import Grid, check_shape, listed, quoted, rectangle
 from mortlib.files.opening.decoding import tidy
 from mortlib.files.opening.source import Upload
 
@@ -22,6 +22,8 @@ _ZIP = b"PK\x03\x04"
 # The compound file of Excel 5 to 2003, and the bare records of Excel 2 to 4.
 _XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
 _UNCALCULATED = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
+#: Whether each sheet is in view, by its title; a title's rows; and whether days are counted from 1904.
+_Book = tuple[dict[str, bool], Callable, bool]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -31,9 +33,13 @@ def is_workbook(content: bytes) -> bool:
 def sheets(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
     """The sheet of that name, else every sheet that is not hidden."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which hold no values
-            return _xlsx(file, sheet) if file.content.startswith(_ZIP) else _xls(file, sheet, encoding)
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which hold no values
+            visible, rows, from_1904 = _xlsx(file) if file.content.startswith(_ZIP) else _xls(file, encoding)
+            grids: list[Grid] = []
+            for title in visible:
+                if visible[title] if sheet is None else title == str(sheet):
+                    name = f"{file.name}, sheet {quoted(title)}" if len(visible) > 1 else file.name
+                    grids.append(_typed(name, (title, file.name), *_trimmed(name, rows(title), grids), from_1904))
     except DataError:
         raise
     except Exception as error:  # a damaged workbook can make these libraries raise anything
@@ -41,6 +47,10 @@ def sheets(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
             f"{file.name} cannot be read as an Excel workbook ({type(error).__name__}). It may be damaged or have a "
             "password. Open it in a spreadsheet, and save it again as .xlsx or CSV."
         ) from error
+    if not grids:
+        wanted = "in view" if sheet is None else repr(sheet)
+        raise DataError(f"{file.name} has no sheet {wanted}. Give sheet= one of {listed(visible)}.")
+    return grids
 
 
 def frame_grid(frame: pd.DataFrame) -> Grid:
@@ -54,28 +64,26 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     return _typed(name, (name,), flat, [len(headings)] * (len(frame) + 1))
 
 
-def _xlsx(file: Upload, sheet: str | None) -> list[Grid]:
+def _xlsx(file: Upload) -> _Book:
     import openpyxl
 
-    uncalculated = _inspect(file)
+    # A formula with no result is shown as itself, so that it is refused where it is used, and not taken for a blank.
+    books = [
+        openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=results, keep_links=False)
+        for results in ((True, False) if _inspect(file) else (True,))
+    ]
 
-    def rows(book: Any, title: str) -> Iterator[Sequence[Any]]:
-        book[title].reset_dimensions()  # what a sheet says of its own size is often wrong
-        return book[title].iter_rows(values_only=True)
+    def rows(title: str) -> Iterator[Sequence[Any]]:
+        for book in books:
+            book[title].reset_dimensions()  # what a sheet says of its own size is often wrong
+        for values, *formulas in zip(*(book[title].values for book in books), strict=True):
+            yield [b if a is None else a for a, b in zip(values, *formulas, strict=True)] if formulas else values
 
-    values = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True, keep_links=False)
-    formulas = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True) if uncalculated else None
-    visible = {page.title: page.sheet_state == "visible" for page in values.worksheets}
-    grids: list[Grid] = []
-    for title, name in _chosen(file.name, visible, sheet):
-        content = rows(values, title)
-        if formulas:  # show such a formula itself, so that it is refused where it is used, and not taken for a blank
-            content = (
-                [formula if value is None else value for value, formula in zip(*pair, strict=True)]
-                for pair in zip(content, rows(formulas, title), strict=True)
-            )
-        grids.append(_grid(name, (title, file.name), content, values.epoch.year == 1904, grids))
-    return grids
+    return (
+        {page.title: page.sheet_state == "visible" for page in books[0].worksheets},
+        rows,
+        books[0].epoch.year == 1904,
+    )
 
 
 def _inspect(file: Upload) -> bool:
@@ -106,7 +114,7 @@ def _has_uncalculated(xml: bytes) -> bool:
     )
 
 
-def _xls(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
+def _xls(file: Upload, encoding: str | None) -> _Book:
     import xlrd
 
     book = xlrd.open_workbook(
@@ -120,27 +128,14 @@ def _xls(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:
             return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    grids: list[Grid] = []
-    for title, name in _chosen(file.name, {page.name: not page.visibility for page in book.sheets()}, sheet):
-        content = ([value(cell) for cell in row] for row in book.sheet_by_name(title).get_rows())
-        grids.append(_grid(name, (title, file.name), content, book.datemode == 1, grids))
-    return grids
+    def rows(title: str) -> Iterator[Sequence[Any]]:
+        return ([*map(value, row)] for row in book.sheet_by_name(title).get_rows())
+
+    return {page.name: not page.visibility for page in book.sheets()}, rows, book.datemode == 1
 
 
-def _chosen(name: str, visible: dict[str, bool], sheet: str | None) -> list[tuple[str, str]]:
-    """The titles of the sheets to read, each with its name for messages."""
-    titles = [title for title in visible if (visible[title] if sheet is None else title == str(sheet))]
-    if not titles:
-        listed = ", ".join(map(quoted, list(visible)[:20]))
-        raise DataError(
-            f"{name} has no sheet {'in view' if sheet is None else repr(sheet)}. Give sheet= one of {listed}."
-        )
-    return [(title, f"{name}, sheet {quoted(title)}" if len(visible) > 1 else name) for title in titles]
-
-
-def _grid(
-    name: str, origin: tuple[str, str], rows: Iterable[Sequence[Any]], from_1904: bool, earlier: list[Grid]
-) -> Grid:
+def _trimmed(name: str, rows: Iterable[Sequence[Any]], earlier: list[Grid]) -> tuple[list, list]:
+    """A sheet's cells end to end, and each row's count of them, without the empty ones to the right and below."""
     flat: list[Any] = []
     counts: list[int] = []
     spent = sum(grid.cells.size for grid in earlier)
@@ -157,7 +152,7 @@ def _grid(
         if row or len(counts) > EXCEL_ROWS:
             limits.refuse_above(EXCEL_ROWS, len(counts), f"rows in {name}", "Excel holds no more: save it as CSV.")
             check_shape(name, filled, widest, spent + max(seen, widest * filled))
-    return _typed(name, origin, flat, counts[:filled], from_1904)
+    return flat, counts[:filled]
 
 
 def _typed(name: str, origin: tuple[str, ...], flat: list[Any], counts: list[int], from_1904: bool = False) -> Grid:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from mortlib.files.opening import Source, Where
+from mortlib.files.opening import Source, Where, open_sheets
 from mortlib.files.records.ages import Day, read_ages, study_period
 from mortlib.files.records.causes import Codes, read_causes
 from mortlib.files.records.headings import find_records, name_columns
@@ -67,11 +67,11 @@ def read_records(
        entry_age  exit_age  cause
     0       60.0      60.5  death
     """
-    study = study_period(period, study_end)
-    table = find_records(source, columns or {}, where, sheet=sheet, encoding=encoding, delimiter=delimiter)
-    used = name_columns(table, columns or {}, needs_dates=bool(study))
+    study, columns = study_period(period, study_end), columns or {}
+    table = find_records(open_sheets(source, sheet, encoding, delimiter), columns, where)
+    used = name_columns(table, columns, needs_dates=bool(study))
     ages = read_ages(used, study, age_unit, duration_unit, dayfirst, latest_year, decimal)
-    causes, none = read_causes(used, ages, no_decrement, columns or {})
+    causes, none = read_causes(used, ages, no_decrement, columns)
     ages["exit"] = fill_exits(table, ages, causes)
     sound = check_stays(table, used, ages, causes, drop_bad)
     records = within_study(table, ages, causes, sound)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 
 from mortlib.errors import DataError
-from mortlib.files.opening import Column, Source, Table, Where, open_grid
+from mortlib.files.opening import Column, Grid, Table, Where, one_sheet
 from mortlib.files.opening.header import Layout
 
 _WORDS = {
@@ -41,13 +41,11 @@ _WITH_DEATH = [(entry, "death_date") for entry in _ENTRIES]
 _AGE = re.compile(r"[1-9]\d{0,2}([.,]\d*)?")
 
 
-def find_records(
-    source: Source, columns: Mapping[str, str | None], where: Where | None, **opening: str | None
-) -> Table:
-    """Open the source, and find the table that has an entry with an exit and a cause, or with a date of death."""
+def find_records(sheets: list[Grid], columns: Mapping[str, str | None], where: Where | None) -> Table:
+    """The table that has an entry with an exit and a cause, or with a date of death."""
     layout = Layout(ALIASES, _WITH_EXIT + _WITH_DEATH, columns)
-    grid = open_grid(source, holds=lambda grid: layout.header(grid) is not None, **opening)
-    if layout.header(grid) is None and "death_date" not in columns:
+    grid = one_sheet(sheets, layout.fits)
+    if not layout.fits(grid) and "death_date" not in columns:
         layout.needs = _WITH_EXIT  # or the error would ask for a date of death, and might be given the exits
     return layout.table(grid, where)
 
@@ -58,21 +56,22 @@ def name_columns(table: Table, chosen: Collection[str], *, needs_dates: bool) ->
     For each event the user's choice comes first; then its date if there are dates of birth, and otherwise its age.
     A bare heading holds ages, unless dates could be turned into ages and its cells do not look like ages.
     """
-    born = "birth_date" in table
-    joined = table.columns.get("entry_date") or table.columns.get("entry")
-    issued = joined and "entry_age" in table and {"entry_age": table["entry_age"], "entry_date": joined}
-    origin = {"birth_date": table["birth_date"]} if born else issued
+    held = table.columns
+    born = "birth_date" in held
+    joined = held.get("entry_date") or held.get("entry")
+    issued = joined and "entry_age" in held and {"entry_age": held["entry_age"], "entry_date": joined}
+    origin = {"birth_date": held["birth_date"]} if born else issued
     used = {}
     for event in _WORDS:
         fields = [event + kind for kind in (("_date", "_age", "") if born else ("_age", "", "_date"))]
-        found = [field for field in fields + ["duration"] * (event == "exit") if field in table]
+        found = [field for field in fields + ["duration"] * (event == "exit") if field in held]
         for field in ([field for field in found if field in chosen] or found)[:1]:
-            kind = "_date" if origin and not any(map(_AGE.fullmatch, table[field].texts[:1000])) else "_age"
-            used[field + kind if field == event else field] = table[field]
+            kind = "_date" if origin and not any(map(_AGE.fullmatch, held[field].texts[:1000])) else "_age"
+            used[field + kind if field == event else field] = held[field]
     needs_dates |= any(field.endswith("_date") for field in used)
-    complete = "cause" in table and used.keys() & {"exit_age", "duration"}
-    if "death_date" in table and (needs_dates or "death_date" in chosen or not complete):
-        used["death_date"], needs_dates = table["death_date"], True
+    complete = "cause" in held and used.keys() & {"exit_age", "duration"}
+    if "death_date" in held and (needs_dates or "death_date" in chosen or not complete):
+        used["death_date"], needs_dates = held["death_date"], True
 
     if needs_dates and not origin:
         raise DataError(
@@ -80,5 +79,5 @@ def name_columns(table: Table, chosen: Collection[str], *, needs_dates: bool) ->
             'period cannot be applied. Name one, as in columns={"birth_date": "its heading"}, or name both entry_age '
             "and entry_date."
         )
-    others = {field: table[field] for field in ("cause", "id") if field in table}
+    others = {field: held[field] for field in ("cause", "id") if field in held}
     return (origin if origin and needs_dates else {}) | used | others

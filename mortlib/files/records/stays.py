@@ -19,7 +19,7 @@ def fill_exits(table: Table, ages: Ages, causes: np.ndarray) -> np.ndarray:
     """
     ended = pd.notna(causes)
     leave = np.where(ended & np.isnan(ages["exit"]), ages["death"], ages["exit"])
-    if "cause" not in table:
+    if "cause" not in table.columns:
         leave = np.fmin(leave, ages["death"])
     lacking = np.isnan(leave) & ~np.isnan(ages["entry"])
     share = pd.Series(lacking).groupby(causes).mean()

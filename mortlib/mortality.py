@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -138,6 +140,22 @@ def spans(values: Iterable[Any]) -> str:
     return ", ".join(texts if len(texts) <= 6 else [*texts[:4], "…", texts[-1]])
 
 
+def marked(cells: pd.DataFrame) -> str:
+    """The true cells of an age × year table, for a message. "" if there are none.
+
+    >>> marked(pd.DataFrame({2019: [False, True], 2020: [False, True]}))
+    '2 of 4 cells, first at age 1 in 2019'
+    """
+    for row, column in np.argwhere(cells):
+        count = f"{cells.sum().sum():,} of {cells.size:,} cells"
+        return f"{count}, first at age {cells.index[row]}{in_year(cells.columns[column])}"
+    return ""
+
+
+def in_year(year: object) -> str:
+    return "" if year == NO_YEAR else f" in {year}"
+
+
 def in_steps(ages: Any) -> bool:
     """Whether ages in order are mostly more than a year apart, as the first ages of groups are."""
     return len(ages) > 2 and bool(np.median(np.diff(ages)) > 1 and np.diff(ages).max() <= 25)
@@ -162,23 +180,13 @@ def _surface(table: Any, what: str) -> pd.DataFrame:
     if str(table.index.name).lower() == "year" or str(table.columns.name).lower() == "age":
         raise DataError(f"{what} has years down and ages across. Transpose it.")
     ages, years = _axis(table.index, "age", what, limits.AGE), _axis(table.columns, "year", what, 9999)
-    try:
-        if any(dtype.kind not in "iufO" for dtype in table.dtypes):
-            raise TypeError
-        if any(dtype.kind == "O" for dtype in table.dtypes):
-            table = table.astype(object).where(table.notna(), np.nan)
-            if any(isinstance(value, str) for value in table.to_numpy().flat):
-                raise TypeError
-        values = table.astype(float).to_numpy(copy=True)
-    except (TypeError, ValueError):
-        raise DataError(f"{what} must hold numbers only, with NaN for a missing cell.") from None
-    if (bad := np.argwhere((values < 0) | np.isinf(values))).size:
-        row, column = bad[0]
-        raise DataError(
-            f"{what} at age {ages[row]} in year {years[column]} is {values[row, column]:g}. "
-            "It must be finite and not negative; use NaN for a missing cell."
-        )
-    return pd.DataFrame(values, index=ages, columns=years).sort_index().sort_index(axis="columns")
+    cells = np.where(table.isna(), np.nan, table.to_numpy(object))  # text and dates would pass for floats
+    if not all(issubclass(kind, Real | Decimal) and kind is not bool for kind in set(map(type, cells.flat))):
+        raise DataError(f"{what} must hold numbers only, with NaN for a missing cell.")
+    surface = pd.DataFrame(cells.astype(float), ages, years)
+    if bad := marked((surface < 0) | (surface == np.inf)):
+        raise DataError(f"{what} is negative or infinite in {bad}. Use NaN for a missing cell.")
+    return surface.sort_index().sort_index(axis="columns")
 
 
 def _axis(labels: pd.Index, name: str, what: str, highest: int) -> pd.Index:

@@ -41,7 +41,7 @@ class Ledger:
     def __init__(self, paper: Paper, *, data_absent: bool = False) -> None:
         self.paper = paper
         self.rows = {
-            key: Row(paper.name, *key, text, "", "differs", "The notebook never computes it.", paper.kind(*key))
+            key: Row(paper.name, *key, text, "", "differs", "The notebook never computes it.", paper.kinds[key])
             for key, text in paper.cells().items()
         }
         self.withhold(self.rows if data_absent else [], NO_DATA)

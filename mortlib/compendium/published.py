@@ -1,9 +1,8 @@
 """What a paper prints and claims, as recorded in `data/published/<paper>/`."""
 
+import re
 import tomllib
-from collections.abc import Iterable
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -52,14 +51,9 @@ class Paper:
     tables: dict[str, pd.DataFrame]
     claims: dict[str, Claim]
     exceptions: dict[tuple[str, str], Difference]
-    kinds: dict[str, str]
+    kinds: dict[tuple[str, str], str]  # of every cell
     why: str
     titles: dict[str, str]  # each table's title in words
-
-    def kind(self, table: str, cell: str) -> str:
-        """The kind given by the last of `kinds` that names this table, or fits "table: cell"."""
-        fits = (kind for key, kind in self.kinds.items() if key == table or _fits(f"{table}: {cell}", key))
-        return ["claim" if table == CLAIMS else "result", *fits][-1]
 
     def cells(self) -> dict[tuple[str, str], str]:
         """Everything that needs a verdict: (table, cell) → what is printed."""
@@ -86,37 +80,35 @@ def read_paper(folder: Path) -> Paper:
     try:
         listed = tomllib.loads(notes.read_text(encoding="utf-8-sig")) if notes.exists() else {}
         claims = {name: Claim(**claim) for name, claim in listed.get(CLAIMS, {}).items()}
-        kinds = {
-            key: options.one_of(f"The kind of {key}", kind, *KINDS) for key, kind in listed.get("kinds", {}).items()
-        }
         title, why, titles = listed.get("title", folder.name), listed.get("why", ""), listed.get("titles", {})
-        paper = Paper(folder.name, title, tables, claims, {}, kinds, why, titles)
-        cells = paper.cells()
+        paper = Paper(folder.name, title, tables, claims, {}, {}, why, titles)
+        for table, cell in paper.cells():
+            paper.kinds[table, cell] = "claim" if table == CLAIMS else "result"
+        for key, kind in listed.get("kinds", {}).items():
+            options.one_of(f"The kind of {key}", kind, *KINDS)
+            paper.kinds.update(dict.fromkeys(_cells(paper, *key.split(": ", 1)), kind))
         for group in listed.get("exceptions", []):
-            _add_exceptions(paper, group, cells)
-        for key in kinds:
-            if not any(key == table or _fits(f"{table}: {cell}", key) for table, cell in cells):
-                raise DataError(f"{key!r} has a kind, but is not a printed table or cell.")
+            _add_exceptions(paper, group)
     except (tomllib.TOMLDecodeError, AttributeError, KeyError, TypeError, DataError) as error:
         raise DataError(f"{folder.name}/paper.toml has a missing or malformed entry: {error}") from None
     return paper
 
 
-def _add_exceptions(paper: Paper, group: dict[str, Any], cells: Iterable[tuple[str, str]]) -> None:
+def _add_exceptions(paper: Paper, group: dict[str, Any]) -> None:
     if group["verdict"] not in ("explained", "open", "unchecked"):
         raise DataError("A verdict must be 'explained' or 'open', or 'unchecked' for what cannot be tested.")
     cause = options.one_of("A cause", group.get("cause", ""), *CAUSES)
     for pattern, bound in group["bounds"].items():
-        keys = [(table, cell) for table, cell in cells if table == group["table"] and _fits(cell, pattern)]
-        if not keys:
-            raise DataError(f"There is an exception for {group['table'], pattern}, which is not a printed cell.")
         difference = Difference(group["verdict"], group["reason"], group["shown_in"], str(bound), cause)
-        paper.exceptions.update(dict.fromkeys(keys, difference))
+        paper.exceptions.update(dict.fromkeys(_cells(paper, group["table"], pattern), difference))
 
 
-def _fits(name: str, pattern: str) -> bool:
-    """Whether `name` is `pattern`, in which a * stands for any text."""
-    return name == pattern or ("*" in pattern and fnmatchcase(name, pattern.replace("[", "[[]")))
+def _cells(paper: Paper, table: str, pattern: str = "*") -> list[tuple[str, str]]:
+    """The printed cells of a table that a pattern names. In both, a * stands for any text."""
+    fits = re.compile(re.escape(f"{table}: {pattern}").replace(r"\*", ".*"), re.DOTALL).fullmatch
+    if keys := [key for key in paper.kinds if fits(": ".join(key))]:
+        return keys
+    raise DataError(f"{table, pattern} has a kind or an exception, but is not a printed cell.")
 
 
 def _read_table(path: Path) -> pd.DataFrame:

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from mortlib import options
 from mortlib.compendium import contents, install, places, real_data, scorecard
 from mortlib.compendium.freshness import Stamps
 from mortlib.compendium.ledger import NOT_RUN
-from mortlib.errors import DataError
 from mortlib.files.atomic import write_whole
 
 _ROWS_SHOWN = 10
@@ -30,9 +30,9 @@ def reproduce(root: Path, jobs: int | None = None, *, changed: bool = False, onl
     outdated = {contents.name_of(path) if path.suffix == ".ipynb" else path.parent.name for path in old}
     notebooks, stamps = contents.notebooks(root), Stamps(root, output)
     stale = [notebook for notebook in notebooks if not (changed or only) or not stamps.fresh(notebook)]
-    wanted = (
-        _numbered(notebooks, only) if only else [n for n in notebooks if n in stale or (stale and contents.is_last(n))]
-    )
+    numbers = {notebook: notebook.name.partition("_")[0] for notebook in notebooks}
+    asked = [options.one_of("A notebook's number", number, *numbers.values()) for number in only]
+    wanted = [n for n in notebooks if (numbers[n] in asked if only else n in stale or (stale and contents.is_last(n)))]
     (output / "ledger.csv").unlink(missing_ok=True)
     for notebook in (*stale, *wanted):
         stamps.forget(notebook)
@@ -59,13 +59,6 @@ def reproduce(root: Path, jobs: int | None = None, *, changed: bool = False, onl
     for problem in problems:
         print(problem, file=sys.stderr)
     return not problems
-
-
-def _numbered(notebooks: list[Path], numbers: Sequence[str]) -> list[Path]:
-    known = [notebook.name.partition("_")[0] for notebook in notebooks]
-    if unknown := [number for number in numbers if number not in known]:
-        raise DataError(f"There is no notebook numbered {unknown[0]}. Choose from {', '.join(known)}.")
-    return [notebook for notebook, number in zip(notebooks, known, strict=True) if number in numbers]
 
 
 def _card(root: Path, ledger: pd.DataFrame) -> str:

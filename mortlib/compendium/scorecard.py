@@ -1,6 +1,5 @@
 """The papers' ledgers, joined and summed up."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,8 @@ import pandas as pd
 from mortlib.compendium import contents
 from mortlib.compendium.ledger import NO_DATA, NOT_JUDGED, NOT_RUN, Ledger, tally
 from mortlib.compendium.published import CAUSES, CLAIMS, KINDS, read_paper
+
+_HEADING = ["paper", "table", "verdict", "reason", "shown_in", "cause"]
 
 
 def read_ledger(path: Path) -> pd.DataFrame:
@@ -85,11 +86,7 @@ def exceptions(root: Path, ledger: pd.DataFrame) -> list[tuple[pd.Series, pd.Dat
     covered = ~ledger["verdict"].isin(["match", "differs"]) & ~ledger["reason"].isin([NO_DATA, NOT_JUDGED, NOT_RUN])
     for name, rows in ledger[covered].groupby("paper", sort=False):
         known = read_paper(root / "data" / "published" / str(name)).exceptions
-        found = [known[key] for key in zip(rows["table"], rows["cell"], strict=True)]
-        cells = rows.assign(bound=[one.bound for one in found]).set_index("cell")
-        reasons = [replace(one, bound="") for one in found]
-        for reason in dict.fromkeys(reasons):
-            for table, part in cells[[one == reason for one in reasons]].groupby("table", sort=False):
-                heading = pd.Series({"paper": name, "table": table, **vars(reason)}).drop("bound")
-                groups.append((heading, part[["printed", "computed", "bound"]]))
+        why = pd.DataFrame([known[key] for key in zip(rows["table"], rows["cell"], strict=True)], rows.index)
+        for heading, cells in why.combine_first(rows).set_index("cell").groupby(_HEADING, sort=False):
+            groups.append((pd.Series(heading, _HEADING), cells[["printed", "computed", "bound"]]))
     return groups

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
 
 from mortlib import plots
 from mortlib.deras.method import DerasTable
@@ -23,14 +22,14 @@ _OLD = 60  # the combined charts start here
 def function_chart(result: DerasTable, column: str, title: str = "") -> Figure:
     """One column of a complete table by age: "lx", "dx", "ex", or "qx" against the observed values."""
     if column == "qx":
-        figure, ax = plots.axes("Age", f"{_Q} (log scale)", log=True, title=plots.plain(title))
+        figure, ax = plots.axes("Age", f"{_Q} (log scale)", log=True, title=title)
         curves = result.curves[result.curves > 0]
         _observed(ax, curves["observed"])
         ax.plot(curves["joined"], label="Life table")
         ax.axvline(result.switch_age, color=plots.GREY, ls=":", lw=1.2, label=f"Switch to the law, {result.switch_age}")
         ax.legend()
         return figure
-    figure, ax = plots.axes("Age", _LABELS[column], title=plots.plain(title))
+    figure, ax = plots.axes("Age", _LABELS[column], title=title)
     # The last d is that of an open interval, which is not on the scale of the others.
     ax.plot(result.table[column].iloc[: -1 if column == "dx" else None])
     ax.set_ylim(bottom=0)
@@ -39,7 +38,7 @@ def function_chart(result: DerasTable, column: str, title: str = "") -> Figure:
 
 def laws_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
     """One period's q at old ages under each of several laws, with the observed values."""
-    figure, ax = plots.axes("Age", _Q, title=plots.plain(title))
+    figure, ax = plots.axes("Age", _Q, title=title)
     _draw_laws(ax, results)
     ax.legend()
     return figure
@@ -69,7 +68,7 @@ def years_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
         _observed(by_period, q["observed"])
         by_period.text(len(q) - 0.7, q["joined"].iloc[-1], f"age {age}", va="center")
     by_age.set(xlabel="Age", ylabel=f"{_Q} (log scale)", yscale="log", title=plots.plain(title))
-    by_age.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
+    plots.decimal_ticks(by_age)
     by_age.legend()
     by_period.set(xlabel="Year", title="Lines: life tables. Marks: observed")
     by_period.tick_params("x", rotation=90)
@@ -86,8 +85,7 @@ def sexes_chart(
         ax.plot(official[sex], color=plots.BLACK, ls="-", lw=1.2, label="Official method")
         ax.set(xlabel="Age", title=f"{sex.capitalize()}s, {period}", xlim=(80, 110))
     panels[0].set_ylabel(_Q)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    return figure
+    return plots.with_legend(figure, 4)
 
 
 def residuals_chart(fits: Mapping[str, Mapping[str, LawFit]]) -> Figure:

@@ -7,14 +7,13 @@ import numpy as np
 
 from mortlib.deras.options import DELIMITERS
 from mortlib.deras.rows import csv_file, metadata_rows, up_to
-from mortlib.deras.sections import find_sections
-from mortlib.errors import DataError
-from mortlib.files import cells
+from mortlib.deras.sections import read_sections
+from mortlib.errors import DataError, warn
 from mortlib.files.atomic import write_whole
-from mortlib.files.grid import together
 from mortlib.files.opening import Grid, Source, key, one_sheet, open_sheets
 from mortlib.files.vocabulary import sex_of
 from mortlib.life_tables.counts import VitalCounts
+from mortlib.mortality import marked
 from mortlib.options import one_of
 
 _LAST_AGE = 110
@@ -47,33 +46,31 @@ def read_deras(
     ('female', [14.0, 2.0], [5050.0])
     """
     grid = one_sheet(open_sheets(source, sheet, encoding, delimiter), _has_sections)
-    dx, px, bv = sections = find_sections(grid)
-    blocks = together(dx.block, px.block, bv.block)
-    deaths, population, births = (
-        section.table(cells.counts(block, decimal)) for section, block in zip(sections, blocks, strict=True)
-    )
+    (deaths, population, births), first = read_sections(grid, decimal)
     ages = range(deaths.combine_first(population).dropna(how="all").index[-1] + 1)
     deaths, population = deaths.reindex(ages), population.reindex(ages)
 
-    # A mid-year count can miss the very old who die, so this is no error.
     died = deaths > 0
-    dx.warn(died & ~(population > 0), "there are deaths at age {age} in {year}, but no population. That gives no rate.")
     # Empty cells are expected only above a year's last age with data.
     held = (deaths.notna() | population.notna())[::-1].cummax()[::-1]
-    dx.warn(deaths.isna() & held, "Dx is empty at age {age} in {year}. Such cells are missing, not 0.")
-    px.warn(population.isna() & held & ~died, "Px is empty at age {age} in {year}. Such cells are missing, not 0.")
-    bv.warn(births.isna() & held.any(), "Bv is empty in {year}. Such cells are missing, not 0.")
-    described = _metadata(grid, min(section.header for section in sections), dx.place)
-    return VitalCounts(deaths, population, births.iloc[0].rename(None), **described)
+    for problem, odd in {
+        "there are deaths but no population": died & ~(population > 0),  # a mid-year count can miss the very old
+        "Dx is empty": deaths.isna() & held,
+        "Px is empty": population.isna() & held & ~died,
+        "Bv is empty": births.isna() & held.any(),
+    }.items():
+        if where := marked(odd):
+            warn(f"{grid.name}: {problem} in {where}. They give no rate, and are not taken as 0.")
+    return VitalCounts(deaths, population, births.iloc[0].rename(None), **_metadata(grid, first))
 
 
 def _has_sections(grid: Grid) -> bool:
     return {"dx", "px"} <= {key(cell) for cell in grid.cells[:, :3].flat}
 
 
-def _metadata(grid: Grid, end: int, place: int) -> dict[str, str]:
-    """The country, region and sex, from the rows before `end`. Their names are in the column at `place`."""
-    found = {}
+def _metadata(grid: Grid, end: int) -> dict[str, str]:
+    """The country, region and sex, from the rows above the first section, whose name stands under theirs."""
+    found, place = {}, (grid.cells[end] != "").argmax()
     for row in range(end):
         name = key(grid.cells[row, place])
         if name in ("country", "region", "sex"):

@@ -1,45 +1,22 @@
-"""Find the three sections of a DeRaS input file, and check their years and ages."""
-
-from typing import NamedTuple
+"""Find the three sections of a DeRaS input file, and read each as a table by age and year."""
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mortlib.errors import DataError, warn
 from mortlib.files import cells
+from mortlib.files.grid import together
 from mortlib.files.opening import Column, Grid, key
+from mortlib.files.opening.body import is_note
 from mortlib.files.opening.delimited import VALUE
 
 _NAMES = ("Dx", "Px", "Bv")
 Places = NDArray[np.intp]
 
 
-class Section(NamedTuple):
-    """One section. Its name is in the cell at `header` and `place`; `block` is its numbers, age by age."""
-
-    header: int
-    place: int
-    ages: pd.Index
-    years: pd.Index
-    block: Column
-
-    def table(self, values: np.ndarray) -> pd.DataFrame:
-        """The numbers that were read from `block`, as an age × year table in order."""
-        table = pd.DataFrame(values.reshape(len(self.ages), -1), self.ages, self.years)
-        return table.sort_index().sort_index(axis="columns")
-
-    def warn(self, odd: pd.DataFrame, problem: str) -> None:
-        """Warn of the first cell that is true in `odd`, if there is one, and count them all."""
-        if len(found := np.argwhere(odd)):
-            age, year = found[0][0], odd.columns[found[0][1]]
-            place = self.table(np.arange(len(self.block)))[year].get(age)
-            where = self.block.grid.name if place is None else self.block.where(place)
-            warn(f"{where}: {problem.format(age=age, year=year)} There are {len(found)} in all.")
-
-
-def find_sections(grid: Grid) -> list[Section]:
-    """Dx, Px and Bv. A section runs to the next one, so the empty row between them may be there or not."""
+def read_sections(grid: Grid, decimal: str | None) -> tuple[list[pd.DataFrame], int]:
+    """Dx, Px and Bv, and the first one's row. A section runs to the next, with or without an empty row between."""
     filled = np.flatnonzero((grid.cells != "").any(axis=1))
     headers: dict[str, int] = {}
     for row in filled.tolist():
@@ -52,23 +29,25 @@ def find_sections(grid: Grid) -> list[Section]:
             f"{grid.name} has no {absent[0]} section. A DeRaS input file has three, for deaths, population and births, "
             "each under a row that starts with Dx, Px or Bv and goes on with the years."
         )
-    sections: list[Section] = []
+    sections = []
     for name in _NAMES:
         header = headers[name]
         end = min((row for row in headers.values() if row > header), default=np.inf)
         sections.append(_section(grid, name, header, filled[(filled > header) & (filled < end)]))
-        if len(odd := sections[-1].years.symmetric_difference(sections[0].years)):
-            raise DataError(
-                f"{grid.name}, row {header + 1}: {odd[0]} is in only one of the sections Dx and {name}. "
-                "Give every section the same years."
-            )
-    return sections
+    blocks, ages, years = zip(*sections, strict=True)
+    tables = []
+    for name, block, down, across in zip(_NAMES, together(*blocks), ages, years, strict=True):
+        if len(odd := across.symmetric_difference(years[0])):
+            raise DataError(f"{grid.name}: {odd[0]} is in only one of the sections Dx and {name}. Give both the same.")
+        tables.append(pd.DataFrame(cells.counts(block, decimal).reshape(len(down), -1), down, across).sort_index())
+    return tables, min(headers.values())
 
 
-def _section(grid: Grid, name: str, header: int, rows: Places) -> Section:
+def _section(grid: Grid, name: str, header: int, rows: Places) -> tuple[Column, ArrayLike, pd.Index]:
+    """A section's numbers, row by row, with their ages and years."""
     place, *headed = np.flatnonzero(grid.cells[header]).tolist()
     places = np.array([other for other in headed if any(map(str.isdigit, grid.cells[header, other]))], int)
-    while len(rows) and _is_note(grid.cells[rows[-1]], places):
+    while len(rows) > 1 and is_note(grid, header, rows[-1], [place, *places]):
         rows = rows[:-1]
     if not len(places) or not len(rows):
         raise DataError(f"{grid.name}, row {header + 1}: {name} needs the years beside it, and the numbers below it.")
@@ -84,7 +63,7 @@ def _section(grid: Grid, name: str, header: int, rows: Places) -> Section:
         if VALUE.fullmatch(labels.texts[0]) and not filled.all():
             labels.fail(0, "should be an empty cell. Put each number of births under its year.")
         block.refuse(places >= grid.widths[rows[0]], "is not there: the row of births stops short. Complete it.")
-        return Section(header, place, pd.Index([0]), years, block)
+        return block, [0], years
     if not (has_data := filled.sum(axis=1) > 0).any():
         raise DataError(f"{grid.name} has no numbers in its {name} section. Fill it in.")
     ages = cells.ages(labels, has_data)
@@ -92,7 +71,7 @@ def _section(grid: Grid, name: str, header: int, rows: Places) -> Section:
     oldest = np.where(filled, ages[:, None], -1).max(axis=0)
     lost = ((places >= grid.widths[rows, None]) & (ages[:, None] < oldest)).any(axis=1)
     labels.refuse(lost & has_data, "starts a row with fewer cells than there are years. Give a cell for each.")
-    return Section(header, place, pd.Index(ages), years, block)
+    return block, ages, years
 
 
 def _check_margin(grid: Grid, header: int, rows: Places, used: list[int]) -> None:
@@ -104,12 +83,3 @@ def _check_margin(grid: Grid, header: int, rows: Places, used: list[int]) -> Non
             margin.refuse(numeric, "is under no year. Remove it, or put quotation marks round a number with a comma.")
         elif numeric.any():
             warn(f"{grid.column(header, place).where(0)} is not a year, so its column is left out.")
-
-
-def _is_note(row: NDArray[np.object_], places: Places) -> bool:
-    """Whether a row at a section's foot is prose. One that may be a damaged row of data is not, and gets reported."""
-    first = next(filter(None, row))
-    if cells.age_of(first) or VALUE.fullmatch(first):
-        return False
-    values = sum(bool(VALUE.fullmatch(cell)) for cell in row[places])
-    return values == 0 or (values == 1 < len(places) and not first[0].isdigit())

@@ -10,7 +10,7 @@ from mortlib.errors import DataError, FitError, warn
 from mortlib.lee_carter import thin
 from mortlib.lee_carter.newton import Parameters, maximise
 from mortlib.lee_carter.residuals import deviance_residuals
-from mortlib.mortality import MortalityData
+from mortlib.mortality import MortalityData, marked
 
 FEWEST_YEARS = 3  # two steps of k, for a drift and a variance
 _TOLERANCE = 1e-14
@@ -140,17 +140,12 @@ def usable_cells(data: MortalityData, method: str) -> tuple[np.ndarray, np.ndarr
         if (gaps := np.flatnonzero(np.diff(labels) != 1)).size:
             before, after = labels[gaps[0] : gaps[0] + 2]
             raise DataError(f"After {name} {before} comes {after}. {method} needs consecutive single {name}s.")
-    deaths, exposures = data.deaths.to_numpy(), data.exposures.to_numpy()
-    empty = ~(exposures > 0) | np.isnan(deaths)
-    if empty.any():
-        age, year = np.argwhere(empty)[0]
-        unused = np.nansum(deaths[empty])
+    empty = ~(data.exposures > 0) | data.deaths.isna()
+    if cells := marked(empty):
+        unused = data.deaths[empty].sum().sum()
         lost = f" They hold {unused:g} recorded deaths." if unused else ""
-        warn(
-            f"{empty.sum():,} of {empty.size:,} cells are missing or have no exposure, and get no weight. The first is "
-            f"age {ages[age]} in {years[year]}.{lost}"
-        )
-    deaths, exposures = np.where(empty, 0, deaths), np.where(empty, 0, exposures)
+        warn(f"Counts are missing, or there is no exposure, in {cells}. Those get no weight.{lost}")
+    deaths, exposures = np.where(empty, 0, data.deaths), np.where(empty, 0, data.exposures)
     by_age.warn_if_swapped(deaths, exposures)
     return deaths, exposures
 
@@ -180,12 +175,8 @@ def _poisson(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, remedy: 
 
 
 def _svd(deaths: np.ndarray, exposures: np.ndarray, ages: pd.Index, years: pd.Index) -> Parameters:
-    if not deaths.all():
-        age, year = np.argwhere(deaths == 0)[0]
-        raise DataError(
-            f"Age {ages[age]} in {years[year]} has no deaths or is empty, so it has no log rate for the SVD. "
-            'Use method="poisson".'
-        )
+    if cells := marked(pd.DataFrame(deaths == 0, ages, years)):
+        raise DataError(f'There are no deaths, and so no log rate for the SVD, in {cells}. Use method="poisson".')
     log_rates = np.log(deaths / exposures)
     a = log_rates.mean(axis=1)
     left, values, right = np.linalg.svd(log_rates - a[:, None], full_matrices=False)

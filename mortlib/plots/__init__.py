@@ -7,6 +7,7 @@ import matplotlib
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from PIL import Image
 
 # Okabe and Ito's palette. Lines differ in their dashes too, so that colour is never the only sign.
@@ -37,11 +38,33 @@ def panels(rows: int, columns: int, *, size: tuple[float, float] | None = None, 
     return figure, figure.subplots(rows, columns, **shared)
 
 
-def axes(xlabel: str, ylabel: str, *, log: bool = False, title: str = "") -> tuple[Figure, Axes]:
-    """A figure with one labelled pair of axes; `log` makes the vertical one logarithmic."""
-    figure, ax = panels(1, 1, size=(7.2, 4.2))
-    ax.set(xlabel=xlabel, ylabel=ylabel, title=title, yscale="log" if log else "linear")
+def axes(xlabel: str, ylabel: str, *, log: bool = False, title: str = "", height: float = 4.2) -> tuple[Figure, Axes]:
+    """A figure with one labelled pair of axes; `log` makes the vertical one logarithmic. The title is `plain`."""
+    figure, ax = panels(1, 1, size=(7.2, height))
+    ax.set(xlabel=xlabel, ylabel=ylabel, title=plain(title), yscale="log" if log else "linear")
     return figure, ax
+
+
+def lines(ax: Axes, curves: Any, **style: Any) -> None:
+    """A named line for each column of a table, or each Series in a mapping."""
+    for name, values in curves.items():
+        ax.plot(values.astype(float), label=plain(name), **style)
+
+
+def with_legend(figure: Figure, columns: int = 5) -> Figure:
+    """Put the first panel's legend under the figure."""
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+    return figure
+
+
+def whole_ticks(ax: Axes) -> None:
+    """Whole numbers along the bottom, as for ages and years."""
+    ax.locator_params("x", integer=True, steps=[1, 2, 5, 10])
+
+
+def decimal_ticks(ax: Axes) -> None:
+    """Plain numbers, and not powers of ten, up a logarithmic scale."""
+    ax.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
 
 
 def plain(text: object) -> str:

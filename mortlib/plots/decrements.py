@@ -15,8 +15,7 @@ _PANELS = 6  # causes drawn in one figure
 
 def stays(records: pd.DataFrame, cuts: Sequence[float]) -> Figure:
     """One line for each life, from entry to exit, with the ends of Seal's intervals behind them."""
-    figure, ax = plots.axes("Exact age", "Life")
-    figure.set_figheight(3.2)
+    figure, ax = plots.axes("Exact age", "Life", height=3.2)
     ax.vlines(cuts, 0.5, len(records) + 0.5, plots.GREY, ":", linewidth=1)
     ended, left, life = records["cause"].notna(), records["exit_age"], np.arange(len(records)) + 1
     ax.hlines(life, records["entry_age"], left, color=plots.BLUE, label="Observed")
@@ -31,8 +30,7 @@ def stays(records: pd.DataFrame, cuts: Sequence[float]) -> Figure:
 
 def against_truth(estimate: pd.Series, error: pd.Series, true: pd.Series) -> Figure:
     """Estimates per mille with two standard errors each way, beside the true values."""
-    figure, ax = plots.axes("Probability, per mille", "")
-    figure.set_figheight(3.0)
+    figure, ax = plots.axes("Probability, per mille", "", height=3.0)
     ax.errorbar(estimate, estimate.index, xerr=2 * error, fmt="o", capsize=4, label="Estimate ± 2 s.e.")
     ax.plot(true, true.index, "D", color=plots.VERMILION, ms=7, mfc="none", label="True value")
     ax.margins(y=0.15)
@@ -85,19 +83,17 @@ def probabilities(results: Mapping[str, pd.DataFrame]) -> Figure:
         ax.set(ylabel="Probability q", title=plots.plain(cause)[:80])
         ax.use_sticky_edges = False
     ax.set_xlabel("Age")
-    ax.locator_params("x", integer=True)
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return figure
+    plots.whole_ticks(ax)
+    return plots.with_legend(figure, 3)
 
 
 def exposure(result: pd.DataFrame) -> Figure:
     """The years lived at each age. An age with no one at risk for part of the year has a cross."""
     by_age = result.groupby("age").first()
-    figure, ax = plots.axes("Age", "Exposure, years")
-    figure.set_figheight(3.2)
+    figure, ax = plots.axes("Age", "Exposure, years", height=3.2)
     ax.bar(by_age.index, by_age["exposure"])
     if len(part := by_age["exposure"][by_age["coverage"] < 1]):
         ax.plot(part, "X", ms=8, color=plots.VERMILION, clip_on=False, label="No one at risk for some of the year")
         figure.legend(loc="outside lower center")
-    ax.locator_params("x", integer=True)
+    plots.whole_ticks(ax)
     return figure

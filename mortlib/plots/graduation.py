@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
 
 from mortlib import plots
 
@@ -24,8 +23,7 @@ def by_age(ylabel: str, lines: _Curves, dots: _Curves | None = None, *, log: boo
 def rates(lines: _Curves, dots: _Curves) -> Figure:
     """Probabilities of death by age, on a log scale with plain numbers."""
     figure = by_age("Probability of death within a year (log scale)", lines, dots, log=True)
-    axis = figure.axes[0].yaxis
-    axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
+    plots.decimal_ticks(figure.axes[0])
     return figure
 
 
@@ -38,8 +36,7 @@ def side_by_side(
         _draw(ax, lines, dots)
         ax.set(xlabel="Age (years)", title=title)
     axes[0].set(ylabel=ylabel, ylim=limits)
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    return figure
+    return plots.with_legend(figure, 4)
 
 
 def resamples(r: np.ndarray, s: np.ndarray, age: int) -> Figure:
@@ -62,10 +59,9 @@ def refinement(errors: pd.DataFrame) -> Figure:
 
 
 def _draw(ax: Axes, lines: _Curves, dots: _Curves) -> None:
-    for name, line in lines.items():
-        ax.plot(line, label=name)
+    plots.lines(ax, lines)
     for (name, points), marker, colour in zip(dots.items(), "ox", (plots.GREY, plots.VERMILION), strict=False):
         ax.plot(points, linestyle="none", marker=marker, color=colour, markerfacecolor="none", label=name)
     if ax.get_yscale() == "linear":
         ax.axhline(0, color=plots.BLACK, linewidth=0.6, linestyle="-", zorder=1)
-    ax.xaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])  # type: ignore[call-arg]
+    plots.whole_ticks(ax)

@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from mortlib import plots
@@ -28,14 +27,9 @@ def _panels(
     figure, _ = plots.panels(rows, columns, size=(8.8 if columns > 1 else 7.4, height), **shared)
     for ax, title in zip(figure.axes, titles, strict=True):
         ax.set(title=plots.plain(title), xlabel=xlabel)
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        plots.whole_ticks(ax)
     figure.axes[0].set_ylabel(plots.plain(ylabel))
     return figure, figure.axes
-
-
-def _with_legend(figure: Figure) -> Figure:
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
-    return figure
 
 
 def _shade(ax: Axes, band: pd.DataFrame, colour: str, label: str = "") -> None:
@@ -50,7 +44,7 @@ def parameters(fits: Mapping[str, LeeCarterFit]) -> Figure:
         for ax, values in zip(row, (fit.ax, fit.bx, fit.kt), strict=True):
             ax.plot(values, label=plots.plain(name), linewidth=1.5)
     row[-1].set_xlabel("Year")
-    return _with_legend(figure) if len(fits) > 1 else figure
+    return plots.with_legend(figure) if len(fits) > 1 else figure
 
 
 def residual_maps(fit: LeeCarterFit, tables: Mapping[str, ArrayLike]) -> Figure:
@@ -89,7 +83,7 @@ def block_sizes(printed: pd.DataFrame, draws: Mapping[str, Mapping[Any, np.ndarr
         ax.plot(sizes, label="Printed", **_DATA)
         for label, runs in draws.items():
             ax.plot(sizes.index, np.atleast_2d(runs[name])[0], linewidth=1.3, label=label)
-    return _with_legend(figure)
+    return plots.with_legend(figure)
 
 
 def e0_bands(observed: pd.Series, bands: Mapping[str, pd.DataFrame], title: str) -> Figure:
@@ -114,7 +108,7 @@ def shares(table: pd.DataFrame) -> Figure:
     ax.plot(100 * table, label=table.columns)
     ax.axhline(98, color=plots.GREY, linestyle=":", label="Lee and Carter's 98%")
     ax.set_ylim(0, 105)
-    return _with_legend(figure)
+    return plots.with_legend(figure)
 
 
 def _draw_fan(ax: Axes, forecast: Forecast, values: pd.DataFrame, observed: pd.Series | None) -> None:
@@ -130,7 +124,7 @@ def fan(forecast: Forecast, values: pd.DataFrame, ylabel: str, observed: pd.Seri
     """A fan chart of one replicate × year table, after its history."""
     figure, (ax,) = _panels([""], "Year", ylabel)
     _draw_fan(ax, forecast, values, observed)
-    return _with_legend(figure)
+    return plots.with_legend(figure)
 
 
 def rate_fans(fit: LeeCarterFit, forecast: Forecast, ages: list[int]) -> Figure:
@@ -140,7 +134,7 @@ def rate_fans(fit: LeeCarterFit, forecast: Forecast, ages: list[int]) -> Figure:
     for ax, age in zip(row, ages, strict=True):
         _draw_fan(ax, forecast, 1000 * forecast.rates(age), crude[age])
         ax.set_ylim(bottom=0)
-    return _with_legend(figure)
+    return plots.with_legend(figure)
 
 
 def coverages(results: Mapping[str, pd.DataFrame]) -> Figure:
@@ -158,7 +152,7 @@ def coverages(results: Mapping[str, pd.DataFrame]) -> Figure:
             ax.errorbar(each.mean(), heights - place / 4, xerr=2 * each.sem(), marker=marker, linestyle="", label=name)
         ax.set_yticks(heights, each.columns)
         ax.axvline(90, color=plots.BLACK, linewidth=1)
-    return _with_legend(figure)
+    return plots.with_legend(figure)
 
 
 def back_tests(results: Mapping[str, pd.DataFrame], narrow: str, wide: str) -> Figure:
@@ -171,4 +165,4 @@ def back_tests(results: Mapping[str, pd.DataFrame], narrow: str, wide: str) -> F
         _shade(ax, bands.loc[wide], _PALE, wide)
         _shade(ax, bands.loc[narrow], _DEEP, narrow)
         ax.plot(bands.loc[wide, "observed"], **_DOTS)
-    return _with_legend(figure)
+    return plots.with_legend(figure)

@@ -8,7 +8,7 @@ from mortlib import plots
 
 def rates_chart(table: pd.DataFrame, title: str) -> Figure:
     """The observed death rates by age, on a logarithmic scale, with the ages that have no deaths marked at its foot."""
-    figure, ax = plots.axes("Age", "Death rate $m_x$ (per person-year)", log=True, title=plots.plain(title))
+    figure, ax = plots.axes("Age", "Death rate $m_x$ (per person-year)", log=True, title=title)
     single, none = table["mx"].iloc[:-1], table.index[table["mx"] == 0]
     ax.plot(single[single > 0], "o", label="Each age or age group")
     ax.plot(table["mx"].iloc[-1:], "s", label=f"Ages {table.index[-1]} and over")

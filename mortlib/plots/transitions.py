@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mortlib import plots
@@ -13,7 +12,7 @@ from mortlib import plots
 def by_age(table: pd.DataFrame, ylabel: str) -> Figure:
     """One line for each column of a table whose rows are ages."""
     figure, ax = plots.axes("Age (years)", ylabel)
-    _lines(ax, table)
+    plots.lines(ax, table)
     figure.legend(loc="outside right upper")
     return figure
 
@@ -22,8 +21,8 @@ def errors_by_age(survival: pd.DataFrame, exact: pd.Series, step: Fraction) -> F
     """Each scheme's error by age, on axes that stay fixed as the step changes."""
     error = survival.sub(exact, axis="index").abs().iloc[1:]
     figure, (left, right) = plots.panels(1, 2, size=(8.4, 3.8))
-    _lines(left, error)
-    _lines(right, error.div(exact.iloc[1:], axis="index"))
+    plots.lines(left, error)
+    plots.lines(right, error.div(exact.iloc[1:], axis="index"))
     left.set(title=f"Error, h = {step}", ylabel="|approximate − exact|", ylim=(1e-12, 1e-3))
     right.set(title=f"Proportionate error, h = {step}", ylabel="|approximate − exact| / exact", ylim=(1e-12, 1))
     for ax in left, right:
@@ -35,7 +34,7 @@ def errors_by_age(survival: pd.DataFrame, exact: pd.Series, step: Fraction) -> F
 def by_step(errors: pd.DataFrame, ylabel: str, *, printed: pd.Series | None = None) -> Figure:
     """Errors against the step, both on logarithmic scales. Rows are steps, each a Fraction or text such as "1/8"."""
     figure, ax = plots.axes("Step h (years), halved at each mark", ylabel, log=True)
-    _lines(ax, errors.reset_index(drop=True), marker=".")
+    plots.lines(ax, errors.reset_index(drop=True), marker=".")
     if printed is not None:
         ax.plot(printed.to_numpy(float), "o", color=plots.BLACK, fillstyle="none", markersize=10, label="printed")
     ax.set_xticks(range(len(errors)), [str(step) for step in errors.index])
@@ -60,8 +59,3 @@ def diagram(moves: Iterable[tuple[str, str]], places: Mapping[str, tuple[float, 
         ends = {"patchA": boxes[source], "patchB": boxes[target]}
         ax.annotate("", places[target], places[source], arrowprops=arrow | ends)
     return figure
-
-
-def _lines(ax: Axes, table: pd.DataFrame, marker: str = "") -> None:
-    for name, values in table.items():
-        ax.plot(values.index, values.to_numpy(float), marker=marker, label=plots.plain(name))

@@ -56,7 +56,7 @@ def test_one_notebook_is_run_and_the_others_stale_verdicts_are_not_shown(toy, ma
     passed, ran, out = make(only=["02"])
     assert (passed, ran) == (True, ["02"]) and "roots: no verdict" in out
     assert set(scorecard.read_ledger(toy / "build/ledger.csv")["verdict"]) == {"unchecked"}
-    with pytest.raises(DataError, match="numbered 09. Choose from 01, 02"):
+    with pytest.raises(DataError, match="number is '09'. Choose from '01', '02'"):
         make(only=["09"])
 
 

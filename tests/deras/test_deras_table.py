@@ -186,7 +186,7 @@ def test_a_period_sums_years_and_keeps_a_missing_count_missing():
     assert births == 15
     with pytest.raises(ml.DataError, match="no data for 2011"):
         counts.period(2009, 2012)
-    with pytest.raises(ml.DataError, match="deaths at age 0 in year 2009 is -1"):
+    with pytest.raises(ml.DataError, match="deaths is negative.*age 0 in 2009"):
         VitalCounts(-table, table, counts.births, "total")
     with pytest.raises(ml.DataError, match="births in 2009 is -7"):
         VitalCounts(table, table, -counts.births, "total")

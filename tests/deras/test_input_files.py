@@ -112,7 +112,7 @@ def test_decimal_settles_an_ambiguous_number():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (";60277", ";0", "row 9, column C: there are deaths at age 2 in 2010, but no population"),
+        (";60277", ";0", "deaths but no population in 1 of 6 cells, first at age 2 in 2010"),
         ("2010\n0;185;172", "2010;Total\n0;185;172;357", "row 6, column D is not a year"),
     ],
 )
@@ -191,10 +191,10 @@ def test_any_bytes_give_counts_or_a_data_error(content):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("1;15,5;16", "1;15,5;", "row 8, column C: Dx is empty at age 1 in 2010"),
-        ("2;16;15", "2;;", "Dx is empty at age 2 in 2009.*2 in all"),
-        ("2;16;15\n3;;\n", "", "Dx is empty at age 2 in 2009"),
-        (";60368;60220", ";;60220", "Bv is empty in 2009"),
+        ("1;15,5;16", "1;15,5;", "Dx is empty in 1 of 6 cells, first at age 1 in 2010"),
+        ("2;16;15", "2;;", "Dx is empty in 2 of 6 cells, first at age 2 in 2009"),
+        ("2;16;15\n3;;\n", "", "Dx is empty.*age 2 in 2009"),
+        (";60368;60220", ";;60220", "Bv is empty in 1 of 2 cells.* in 2009"),
     ],
 )
 def test_an_empty_count_among_the_data_draws_a_warning(old, new, message):

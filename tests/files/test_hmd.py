@@ -85,7 +85,11 @@ RATES = {"2000": [0.039801, 0.022222, 0.45], "2001": [0.027273, ".", 0.32]}
         (hmd(DEATHS, ages=("0", "1", "2")), exposures(), "same ages"),
         (hmd({"2000": [1, -2, 3]}), exposures(), "negative"),
         (hmd({"2000-": [1, 2, 3]}), exposures(), "one of a pair"),
-        (deaths(), exposures(males={**EXPOSURES, "2000": [100, 0, 20]}), "no exposure, first at age 1 in 2000"),
+        (
+            deaths(),
+            exposures(males={**EXPOSURES, "2000": [100, 0, 20]}),
+            "no exposure in 1 of 6 cells, first at age 1 in 2000",
+        ),
         (b"age,deaths\n0,1", exposures(), "use read_mortality"),
     ],
 )

@@ -29,7 +29,7 @@ def test_axes_become_sorted_named_integers_and_the_input_is_copied():
         (DEATHS.set_axis([60, 60.5]), "whole number"),
         (DEATHS.set_axis([60, 60]), "age 60 twice"),
         (DEATHS.set_axis([60, 62]), "Only one .* has age 61-62"),
-        (-DEATHS, "age 61 in year 2021 is -6"),
+        (-DEATHS, "negative or infinite.*age 61 in 2021"),
         (DEATHS.fillna(np.inf), "finite"),
         (DEATHS.astype(str), "numbers only"),
         (DEATHS > 0, "numbers only"),

@@ -130,7 +130,7 @@ def test_bad_cells_name_the_cell_and_the_argument(row, words):
     text = f"age,deaths,exposure\n60,1,90\n61,2,80\n{row}\n63,3,70\n64,0,0"
     with pytest.raises(ml.DataError, match=f'{words}.*bad_cells="missing"'):
         read(text)
-    with pytest.warns(ml.DataWarning, match="1 of 5 cells are missing, first at age 62"):
+    with pytest.warns(ml.DataWarning, match="missing in 1 of 5 cells, first at age 62"):
         data = read(text, bad_cells="missing")
     np.testing.assert_array_equal((data.deaths + data.exposures).squeeze(), [91, 82, np.nan, 73, 0])
 

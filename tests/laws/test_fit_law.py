@@ -138,7 +138,7 @@ def test_poisson_weights_solve_the_likelihood_equations():
         ({"deaths": np.c_[DEATHS, DEATHS]}, "not a table"),
         ({"population": POPULATION * np.inf}, "population at age 65 is inf"),
         ({"deaths": pd.Series(DEATHS, AGES), "population": pd.Series(POPULATION, AGES[::-1])}, "different orders"),
-({"deaths": pd.Series(DEATHS, AGES), "population": pd.Series(POPULATION, AGES + 1)}, "labelled differently"),
+        ({"deaths": pd.Series(DEATHS, AGES), "population": pd.Series(POPULATION, AGES + 1)}, "labelled differently"),
         ({"ages": [1, 2, 3], "deaths": [1, 2, 3], "population": [9, 9, 9]}, "at least 5 ages"),
         ({"ages": [], "deaths": [], "population": []}, "at least 5 ages"),
     ],

@@ -47,7 +47,7 @@ def test_empty_cells_get_no_weight_and_zero_deaths_are_data_as_in_scipy(populati
         population(5, 6, lives=3000), deaths=[((0, 2001), 0), ((3, 2002), np.nan)], exposures=[((4, 2004), 0)]
     )
     lost = data.deaths.loc[4, 2004]
-    with pytest.warns(ml.DataWarning, match=f"2 of 30 cells .* age 3 in 2002. They hold {lost:g} recorded deaths"):
+    with pytest.warns(ml.DataWarning, match=f"2 of 30 cells.* age 3 in 2002.* They hold {lost:g} recorded deaths"):
         fit = ml.fit_lee_carter(data)
     deaths, exposures = data.deaths.to_numpy(), data.exposures.to_numpy()
     used = (exposures > 0) & ~np.isnan(deaths)
@@ -124,7 +124,7 @@ def test_rates_with_no_common_trend_are_refused(deaths, message, method):
 
 
 def test_the_svd_names_a_cell_with_no_deaths(fit):
-    with pytest.raises(ml.DataError, match="Age 1 in 2003"):
+    with pytest.raises(ml.DataError, match="age 1 in 2003"):
         ml.fit_lee_carter(edited(fit.data, deaths=[((1, 2003), 0)]), method="svd")
     with pytest.raises(ml.DataError, match="Choose from 'poisson', 'svd'"):
         ml.fit_lee_carter(fit.data, method="SVD")

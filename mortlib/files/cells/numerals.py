@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mortlib import options
+from mortlib.by_age import Floats
 from mortlib.files.grid import Column
 
 DASHES = frozenset("-–—")
@@ -40,7 +41,7 @@ def missing(column: Column) -> NDArray[np.bool_]:
     return np.fromiter(map(MISSING.__contains__, column.texts), bool, len(column))
 
 
-def numbers(column: Column, decimal: str | None = None, *, below_1000: bool = False) -> NDArray[np.float64]:
+def numbers(column: Column, decimal: str | None = None, *, below_1000: bool = False) -> Floats:
     """Read finite numbers, with NaN for a missing cell.
 
     Args:
@@ -60,7 +61,7 @@ def numbers(column: Column, decimal: str | None = None, *, below_1000: bool = Fa
     return values
 
 
-def counts(column: Column, decimal: str | None = None, *, allow_negative: bool = False) -> NDArray[np.float64]:
+def counts(column: Column, decimal: str | None = None, *, allow_negative: bool = False) -> Floats:
     """Read deaths or exposures: as `numbers`, but a dash is refused, and by default a negative count."""
     values = numbers(column, decimal)
     blank = column.take(np.isnan(values))
@@ -118,7 +119,7 @@ def _settle(column: Column, lines: str, below_1000: bool) -> str:
     return marks[0]
 
 
-def _parse(column: Column, lines: str, mark: str) -> NDArray[np.float64]:
+def _parse(column: Column, lines: str, mark: str) -> Floats:
     other = "," if mark == "." else "."
     if invalid := _INVALID[mark].search(lines):
         if invalid[0].startswith("="):

@@ -5,15 +5,15 @@ from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from mortlib.by_age import Floats
 from mortlib.errors import DataError, warn
 from mortlib.files.grid import listed
 from mortlib.files.mortality.exposure import KINDS, kind_of, mean_population
 from mortlib.files.mortality.reading import Counts, add_up
 from mortlib.files.mortality.request import Request
 from mortlib.files.vocabulary import measure_in, sex_of
-from mortlib.mortality import MortalityData, spans
+from mortlib.mortality import MortalityData, marked, spans
 
 _OLDEST = 100  # single ages that run past this are taken to hold everyone
 
@@ -40,7 +40,11 @@ def check(counts: list[Counts], request: Request) -> MortalityData:
     unexposed = (died > 0) & ~(lived > 0)
     _bad(deaths, unexposed, "is deaths without exposure.", request)
     lived = lived.mask(unexposed)
-    _report_missing(deaths, died + lived)
+    missing = (died + lived).isna()
+    if missing.all(axis=None):
+        raise DataError(f"{deaths.cells.grid.name} has no age with both deaths and exposure. Fill in its counts.")
+    if gaps := marked(missing):
+        warn(f"{deaths.cells.grid.name}: counts are missing in {gaps}. They are not taken as 0.")
 
     rates_only = rates and not (lived.fillna(1) != 1).any(axis=None)
     left_out = [row + 1 for row in (*deaths.source.left_out, *lives.source.left_out)]
@@ -57,13 +61,13 @@ def check(counts: list[Counts], request: Request) -> MortalityData:
     return MortalityData(died, lived, name, sex=sex, notes=notes, rates_only=rates_only, **groups(edges))
 
 
-def groups(edges: NDArray[np.float64]) -> dict:
+def groups(edges: Floats) -> dict:
     """The `open_age` and `widths` of the age groups between these edges."""
     open_age = int(edges[-2]) if edges[-1] == np.inf else None
     return {"open_age": open_age, "widths": pd.Series(np.diff(edges), edges[:-1])}
 
 
-def match(deaths: Counts, lives: Counts, lived: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, NDArray[np.float64]]:
+def match(deaths: Counts, lives: Counts, lived: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
     """Both tables in the years and the age groups that both cover, and those groups' edges."""
     ours, theirs = deaths.table.columns, lived.columns
     years, unexposed, spare = ours.intersection(theirs), ours.difference(theirs), theirs.difference(ours)
@@ -86,7 +90,7 @@ def match(deaths: Counts, lives: Counts, lived: pd.DataFrame) -> tuple[pd.DataFr
     return _pool(deaths.table[years], edges), _pool(lived[years], edges), edges
 
 
-def _common_edges(deaths: Counts, lives: Counts) -> NDArray[np.float64]:
+def _common_edges(deaths: Counts, lives: Counts) -> Floats:
     edges = np.intersect1d(deaths.edges, lives.edges)
     for one, other in permutations((deaths, lives)):
         last, end = other.edges[-2:]
@@ -111,7 +115,7 @@ def _common_edges(deaths: Counts, lives: Counts) -> NDArray[np.float64]:
     return edges
 
 
-def _pool(table: pd.DataFrame, edges: NDArray[np.float64]) -> pd.DataFrame:
+def _pool(table: pd.DataFrame, edges: Floats) -> pd.DataFrame:
     table = table.loc[(edges[0] <= table.index) & (table.index < edges[-1])]
     return add_up(table, by=edges[edges.searchsorted(table.index, "right") - 1].astype(int))
 
@@ -154,19 +158,7 @@ def _sex(deaths: Counts, lives: Counts, request: Request) -> str | None:
 
 
 def _bad(deaths: Counts, marks: pd.DataFrame, problem: str, request: Request) -> None:
-    if request.bad_cells == "refuse" and marks.any(axis=None):
+    if marks.any(axis=None):
         cells = pd.MultiIndex.from_frame(deaths.labels[["year", "age"]])
         bad = marks.unstack().reindex(cells, fill_value=False).to_numpy()
-        deaths.cells.refuse(bad, f"at age {deaths.labels['age'][bad.argmax()]} {problem} {request.remedy}")
-
-
-def _report_missing(deaths: Counts, both: pd.DataFrame) -> None:
-    gaps = np.argwhere(both.isna().to_numpy())
-    if len(gaps) == both.size:
-        raise DataError(f"{deaths.cells.grid.name} has no age with both deaths and exposure. Fill in its counts.")
-    if len(gaps):
-        year = both.columns[gaps[0, 1]]
-        warn(
-            f"{deaths.cells.grid.name}: {len(gaps):,} of {both.size:,} cells are missing, first at age "
-            f"{both.index[gaps[0, 0]]}{f' in {year}' if year else ''}. They are not taken as 0."
-        )
+        request.refuse(deaths.cells, bad, f"at age {deaths.labels['age'][bad.argmax()]} {problem}")

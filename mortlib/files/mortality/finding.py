@@ -126,12 +126,14 @@ def _join_headings(grid: Grid) -> None:
 def _by_sex(grid: Grid) -> Iterator[Block]:
     """A file of one measure may head its counts by sex, or "value", or by more words than the usual ones."""
     for row, (cells, below) in enumerate(pairwise(grid.cells[:HEADER_ROWS])):
+        if any(cell[:1].isdigit() or year_in(cell) for cell in cells):
+            continue
         counts = [place for place, cell in enumerate(cells) if below[place][:1].isdigit() and not AGE.search(cell)]
         places = [place for place in counts if sex_in(cells[place]) or VALUES.fullmatch(cells[place])]
         places = places or [place for place in counts if measure_in(cells[place]) in MEASURES]
         if [*cells] == ["Year", "Age", "Female", "Male", "Total"]:
             raise DataError(f"{grid.name} has the Human Mortality Database's columns. Read it with read_hmd.")
-        if any(places) and _is_data(below) and not any(cell[:1].isdigit() or year_in(cell) for cell in cells):
+        if any(places) and _is_data(below):
             yield Block(grid, row, places, "count", _titles(grid, row))
 
 
@@ -144,12 +146,11 @@ def _grids(grid: Grid, across: str, read: Callable[[str], object]) -> list[Block
     first: set[object] = set()
     start = 0
     for row, below in pairwise(rows):
-        labels = {place: label for place, cell in enumerate(top[row]) if (label := read(cell))}
         if is_data(top[row]):
             if blocks and is_data([*top[row, : blocks[0].places[0]]]) and top[row, blocks[0].places[0]][:1].isdigit():
                 start = row + 1
         elif (
-            max(labels, default=0)
+            max(labels := {place: label for place, cell in enumerate(top[row]) if (label := read(cell))}, default=0)
             and is_data(top[below])
             and not any(top[below, grid.widths[row] :])  # or this is a title
             and (across == "year" or 2 * len(labels) >= sum(top[row] != "") - 1)

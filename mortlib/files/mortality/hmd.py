@@ -17,7 +17,7 @@ from mortlib.files.mortality.reading import Counts, read_cells
 from mortlib.files.mortality.request import Request
 from mortlib.files.opening import Source, one_sheet, open_sheets
 from mortlib.files.opening.header import Layout, Table
-from mortlib.mortality import SEXES, MortalityData, spans
+from mortlib.mortality import SEXES, MortalityData, marked, spans
 
 # What a file holds: as its title says it, and as its name does.
 _KINDS = {
@@ -89,15 +89,15 @@ def read_hmd(
         )
     died, lived, edges = match(dead, start, lived)
     check_sizes(dead, died, start, lived)
-    if (unexposed := (died > 0) & (lived == 0)).any(axis=None):
-        row, column = np.argwhere(unexposed.to_numpy())[0]
-        where = f"{unexposed.sum().sum():,} cells have deaths but no exposure, "
-        where += f"first at age {died.index[row]} in {died.columns[column]}"
+    unexposed = (died > 0) & (lived == 0)
+    if where := marked(unexposed):
         if kind == "exposures":
-            raise DataError(f"{first.name} and {second.name}: {where}. Use two files of one country and release.")
+            raise DataError(
+                f"{first.name} and {second.name} have deaths but no exposure in {where}. Use a matching pair."
+            )
         warn(
-            f"{second.name}: {where}, since no one of that age was alive on either 1 January. Their exposure is "
-            "marked as missing. Exposures_1x1.txt has no such cells."
+            f"{second.name}: there are deaths but no exposure in {where}, since no one of that age was alive on either "
+            "1 January. Their exposure is marked as missing. Exposures_1x1.txt has no such cells."
         )
         lived = lived.mask(unexposed)
 
@@ -161,11 +161,9 @@ def _check_pair(first: _Title, second: _Title) -> None:
 def _read(table: Table, request: Request) -> tuple[Counts, Counts]:
     """The counts after and before any change of borders ("1959+" and "1959-")."""
     year, age, counts = table.columns.values()
-    marks = np.array([text[4:] for text in year.texts])
-    paired = {text for text in set(year.texts) if text[:4] + {"+": "-", "-": "+"}.get(text[4:], "") in year.texts}
-    year.refuse(
-        np.isin(marks, ["+", "-"]) & ~np.isin(year.texts, [*paired]), 'is only one of a pair: "1959-", "1959+".'
-    )
+    marks, labels = np.array([text[4:] for text in year.texts]), set(year.texts)
+    lone = [text for text in labels if text[4:] in ("+", "-") and not {f"{text[:4]}+", f"{text[:4]}-"} <= labels]
+    year.refuse(np.isin(year.texts, lone), 'is only one of a pair: "1959-", "1959+".')
     block = Block(table.grid, table.rows[0] - 1, [*counts.places[:1]], "measure", [], measures=["count"])
     found = []
     for rows in (marks != "-", marks != "+")[: 1 + ("+" in marks)]:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib import limits
+from mortlib.by_age import Floats
 from mortlib.errors import warn
 from mortlib.files.cells import age_of, year_of
 from mortlib.files.cells.numerals import plain_digits
@@ -60,7 +61,7 @@ def age_label(text: str) -> object:
     return age_in(text) or bool(_OPEN.fullmatch(text))
 
 
-def age_groups(column: Column, counted: NDArray[np.bool_]) -> NDArray[np.float64]:
+def age_groups(column: Column, counted: NDArray[np.bool_]) -> Floats:
     """For each cell, its group's first age and the first age past it. Both are NaN for a total or an unknown age.
 
     An open group with no number starts after the last age that is `counted`.

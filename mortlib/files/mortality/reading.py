@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from mortlib.by_age import Floats
 from mortlib.errors import DataError, warn
 from mortlib.files import cells
 from mortlib.files.cells.numerals import DASHES, MISSING
@@ -16,7 +16,7 @@ from mortlib.files.mortality.labels import age_groups, year_in
 from mortlib.files.mortality.naming import Named
 from mortlib.files.mortality.request import Request
 from mortlib.files.vocabulary import measure_in
-from mortlib.mortality import NO_YEAR, spans
+from mortlib.mortality import NO_YEAR, in_year, spans
 
 _FLAG = re.compile(r"(?<=[\d:])(?: (?!bn)[bcdefinprsuz]{1,3}| ?\*+| ?[(\[][a-z][)\]])$")
 _SCALED = re.compile(r"\b(thousands?|millions|milliers|tausend|000s|per 1[ ,.]?0[0 ,.]*)\b|\(['’]?000\)|‰", re.I)
@@ -37,7 +37,7 @@ class Counts:
     """
 
     table: pd.DataFrame
-    edges: NDArray[np.float64]
+    edges: Floats
     labels: pd.DataFrame
     cells: Column
     age: Column
@@ -67,8 +67,7 @@ def read_cells(named: Named, request: Request) -> list[Counts]:
     ages = pd.Index(edges[:-1].astype(int), name="age")
     if repeated := labels.duplicated().any():
         _check_duplicates(named, columns, labels, request)
-    if request.bad_cells != "missing":
-        _refuse_gaps(age, labels, ages, request)
+    _refuse_gaps(age, labels, ages, request)
 
     titles = [*block.titles[::-1], *map(block.grid.line, () if block.end else named.left_out[:20])]
     found = []
@@ -91,23 +90,19 @@ def add_up(values: Any, **groups: Any) -> Any:
     return values.fillna(np.inf).groupby(**groups).sum().replace(np.inf, np.nan)
 
 
-def _values(column: Column, labels: pd.DataFrame, request: Request) -> NDArray[np.float64]:
-    texts = [_FLAG.sub("", text) for text in column.texts]
-    if flagged := listed(column.texts[column.texts != texts]):
+def _values(column: Column, labels: pd.DataFrame, request: Request) -> Floats:
+    odd = column.take(np.array([not text[-1:].isdigit() for text in column.texts], bool))  # the rest need no mending
+    texts = [_FLAG.sub("", text) for text in odd.texts]
+    if flagged := listed(odd.texts[odd.texts != texts]):
         warn(f"{column.grid.name}: counts with flags are read without them: {flagged}.")
-    present = set(texts)
-    if present & DASHES and "1" in present and "0" not in present:
+    if DASHES & {*texts} and {"0", "1"} & {*texts, *column.texts} == {"1"}:
         warn(f"{column.grid.name}: a dash is read as 0, since the table has counts of 1 and none of 0.")
         texts = ["0" if text in DASHES else text for text in texts]
-    words = np.array([text not in MISSING and not re.search(r"\d|^=", text) for text in texts])
-    if request.bad_cells != "missing":
-        column.refuse(words, f"is not a number. {request.remedy}")
-    column.grid.cells[column.rows, column.places] = np.where(words, "", texts)
+    words = np.array([text not in MISSING and not re.search(r"\d|^=", text) for text in texts], bool)
+    request.refuse(odd, words, "is not a number.")
+    column.grid.cells[odd.rows, odd.places] = np.where(words, "", texts)
     values = cells.counts(column, request.decimal, allow_negative=True)
-    if request.bad_cells != "missing":
-        column.refuse(
-            values < 0, f"at age {labels['age'][(values < 0).argmax()]} is a negative count. {request.remedy}"
-        )
+    request.refuse(column, values < 0, f"at age {labels['age'][(values < 0).argmax()]} is a negative count.")
     return np.where(values < 0, np.nan, values)
 
 
@@ -131,7 +126,7 @@ def _check_duplicates(named: Named, columns: dict[str, Column], labels: pd.DataF
     addable = "rate" not in block.measures and ("year" not in columns or columns["year"].places[0] not in telling)
     if request.duplicates != "sum" or not addable:
         advice += ' If they are parts of one population, give duplicates="sum".' * bool(request.duplicates and addable)
-        when = _when(labels["year"][second])
+        when = in_year(labels["year"][second])
         columns["age"].fail(second, f"is a duplicate: row {counts.rows[first] + 1} has the same age{when}. {advice}")
     if request.sex and "sex" not in columns and not named.sex:
         warn(f"{grid.name}: sex={request.sex!r} has picked no rows, and rows of any sex are added up. {advice}")
@@ -154,9 +149,5 @@ def _refuse_gaps(age: Column, labels: pd.DataFrame, ages: pd.Index, request: Req
     for year in sizes.index[sizes < len(ages)][:1]:
         own = labels["age"][labels["year"] == year]
         gap = ages.difference(own)
-        problem = f"lies next to a gap: there is no age {spans(gap)}{_when(year)}. If no one died, it needs a 0."
-        age.fail(int((own - gap[0]).abs().idxmin()), f"{problem} {request.remedy}")
-
-
-def _when(year: int) -> str:
-    return "" if year == NO_YEAR else f" in {year}"
+        problem = f"lies next to a gap: there is no age {spans(gap)}{in_year(year)}. If no one died, it needs a 0."
+        request.refuse(age, labels.index == (own - gap[0]).abs().idxmin(), problem)

@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from mortlib.files.grid import Column
 from mortlib.files.opening.header import Layout, Where
 from mortlib.files.vocabulary import ALIASES, MEASURES
 
@@ -25,9 +28,8 @@ class Request:
         # In a life table, ex is the expectation of life.
         return Layout(ALIASES, [("age", *measures)], {**self.columns, **others}, unless={"ex": "lx"})
 
-    @property
-    def remedy(self) -> str:
-        """What to do about a bad cell."""
-        return (
-            'Correct it, or give bad_cells="missing" to go on without such cells.' if self.bad_cells else "Correct it."
-        )
+    def refuse(self, column: Column, bad: np.ndarray, problem: str) -> None:
+        """Raise for bad cells, unless the user has asked to go on without them."""
+        if self.bad_cells != "missing":
+            remedy = ', or give bad_cells="missing" to go on without such cells' * bool(self.bad_cells)
+            column.refuse(bad, f"{problem} Correct it{remedy}.")

@@ -160,7 +160,7 @@ class Layout:
         return min(options, key=len)
 
     def _matches(self, cells: NDArray[np.object_]) -> dict[str, list[int]]:
-        keys = {place: key(cell) for place, cell in enumerate(cells) if cell}
+        keys = {place: key(cell) for place, cell in enumerate(cells) if cell and not cell[0].isdigit()}
         found = {field: places_of(heading, cells) for field, heading in self.chosen.items()}
         taken = {place for places in found.values() for place in places}
         taken |= {place for place in keys if keys[place] in self.unless and self.unless[keys[place]] in keys.values()}

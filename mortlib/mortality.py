@@ -13,7 +13,7 @@ from mortlib import limits, options
 from mortlib.errors import DataError
 
 NO_YEAR = 0
-SEXES = ("female", "male", "total")
+SEXES = {"female": "females", "male": "males", "total": "both sexes"}  # as arguments, and in titles
 
 
 @dataclass(frozen=True, eq=False, repr=False)

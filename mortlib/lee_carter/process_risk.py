@@ -13,16 +13,14 @@ from mortlib.mortality import MortalityData
 
 def expectancy_at(fit: LeeCarterFit, k: np.ndarray) -> np.ndarray:
     """The period life expectancy at the first fitted age, for each value of k."""
-    a, b = fit.ax.to_numpy()[None], fit.bx.to_numpy()[None]
-    return expectancy(fit.ax.index.to_numpy(), a, b, np.reshape(k, (1, -1))).reshape(np.shape(k))
+    return expectancy(fit.ax.index, fit.ax.to_numpy() + np.multiply.outer(k, fit.bx.to_numpy()))
 
 
 def observed_expectancy(data: MortalityData) -> pd.Series:
     """The same life expectancy from each year's crude rates. NaN for a year with an empty cell."""
     with np.errstate(divide="ignore"):
         log_rates = np.log((data.deaths / data.exposures.where(data.exposures > 0)).to_numpy(dtype=float).T)
-    found = expectancy(data.deaths.index.to_numpy(), log_rates, np.zeros_like(log_rates), np.zeros((len(log_rates), 1)))
-    return pd.Series(found[:, 0], data.deaths.columns, name="observed")
+    return pd.Series(expectancy(data.deaths.index, log_rates), data.deaths.columns, name="observed")
 
 
 def _at_scores(fit: LeeCarterFit, horizon: int, scores: np.ndarray) -> pd.DataFrame:

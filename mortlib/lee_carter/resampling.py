@@ -109,12 +109,16 @@ def walk(k: np.ndarray, shocks: np.ndarray, random_drift: bool) -> np.ndarray:
 
 def _expectancies(ages: np.ndarray, a: np.ndarray, b: np.ndarray, paths: np.ndarray) -> np.ndarray:
     """The life expectancy along each path. It is smooth in k, so a few values fix the rest to about 1e-8 of a year."""
+
+    def at(k: np.ndarray) -> np.ndarray:
+        return expectancy(ages, a[:, None] + b[:, None] * k[..., None])
+
     if paths.shape[1] > len(_NODES):
         low, half = paths.min(axis=1), np.ptp(paths, axis=1) / 2
-        series = _TO_SERIES @ expectancy(ages, a, b, (low + np.outer(_NODES + 1, half)).T).T
+        series = _TO_SERIES @ at((low + np.outer(_NODES + 1, half)).T).T
         if not (np.abs(series[-2:]) > 1e-7).any():
             return chebyshev.chebval((paths.T - low) / half - 1, series, tensor=False).T
-    return expectancy(ages, a, b, paths)
+    return at(paths)
 
 
 def _observed_log_rates(fit: LeeCarterFit) -> np.ndarray:

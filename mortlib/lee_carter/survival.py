@@ -59,7 +59,13 @@ def lee_carter_rates(a: np.ndarray, b: np.ndarray, k: np.ndarray) -> LogRates:
     return lambda place, years: b[place] * k[years] + a[place]
 
 
-def expectancy(ages: np.ndarray, a: np.ndarray, b: np.ndarray, k: np.ndarray) -> np.ndarray:
-    """The period life expectancy at `ages[0]` under a + b k, replicate × year."""
-    *_, total = survival_sums(lee_carter_rates(a, b, k), ages, ages[0], range(k.shape[1]))
-    return 0.5 + total
+def expectancy(ages: ArrayLike, log_rates: np.ndarray) -> np.ndarray:
+    """Liu and Braun's (2.1): the period life expectancy at the first age, from log rates with the ages along the end.
+
+    It takes a few large steps, where `survival_sums` takes many small ones, so that threads do not wait for each other.
+    """
+    with np.errstate(over="ignore"):  # an infinite rate is certain death
+        living = np.exp(-np.exp(log_rates))
+    return 0.5 + living.take(range(closing_age(ages) - np.min(ages)), axis=-1, mode="clip").cumprod(axis=-1).sum(
+        axis=-1
+    )

@@ -56,7 +56,7 @@ class VitalCounts:
     @property
     def title(self) -> str:
         """The population in words, such as "Czech Republic, males"."""
-        return ", ".join(str(part) for part in (self.country, self.region, _plural(self.sex)) if part)
+        return ", ".join(str(part) for part in (self.country, self.region, SEXES[self.sex]) if part)
 
     @classmethod
     def from_mortality(cls, data: MortalityData, *, births: pd.Series | str, sex: str | None = None) -> "VitalCounts":
@@ -79,7 +79,7 @@ class VitalCounts:
             deaths, exposure = data.deaths.iloc[0], data.exposures.iloc[0]
             rates = (deaths / exposure.where(exposure > 0)).dropna()
             births = exposure + (1 - rates.map(lambda m0: deras_a0(m0, known))) * deaths
-        return cls(data.deaths, data.exposures, births, known, data.label.replace(f", {_plural(known)}", ""))
+        return cls(data.deaths, data.exposures, births, known, data.label.replace(f", {SEXES[known]}", ""))
 
     def period(self, first: int, last: int | None = None) -> tuple[pd.Series, pd.Series, float]:
         """Deaths by age, population by age and births, in the year `first` or summed from `first` to `last`.
@@ -97,10 +97,6 @@ class VitalCounts:
             table.loc[:, first:last].sum(axis=1, skipna=False) for table in (self.deaths, self.population)
         )
         return deaths.rename("Dx"), population.rename("Px"), float(self.births.loc[first:last].sum(skipna=False))
-
-
-def _plural(sex: str) -> str:
-    return "both sexes" if sex == "total" else f"{sex}s"
 
 
 def deras_a0(m0: float, sex: str) -> float:

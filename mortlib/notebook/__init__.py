@@ -1,6 +1,7 @@
 """What a notebook needs besides mathematics: its ledger, tables, figures, sliders and self-checks."""
 
-from mortlib.notebook.display import is_live, notice, show
+from mortlib.audience import is_live
+from mortlib.notebook.display import notice, show
 from mortlib.notebook.exercises import check, fingerprint
 from mortlib.notebook.lesson import Lesson
 from mortlib.notebook.own_data import notices, pairs, save_results, user_path, years_in

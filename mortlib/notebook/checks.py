@@ -8,8 +8,9 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 
+from mortlib.audience import is_live
 from mortlib.compendium.contents import FAILED_CHECK, STANDING
-from mortlib.notebook.display import is_live, notice
+from mortlib.notebook.display import notice
 
 #: The first line of a `check` or an `audit` cell. A kernel is not told a cell's tags.
 CHECK, AUDIT = "# Check", "# Audit"

@@ -5,14 +5,7 @@ from html import escape
 from typing import Any
 
 import pandas as pd
-from IPython.core.getipython import get_ipython
 from IPython.display import display
-
-
-def is_live() -> bool:
-    """Whether a person is at the notebook. A front end lets the kernel ask for input; papermill and nbval do not."""
-    kernel = getattr(get_ipython(), "kernel", None)
-    return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))
 
 
 def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[Any, str] = ".4g", *, caption: str = "") -> None:

@@ -12,13 +12,14 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from mortlib import plots
+from mortlib.audience import is_live
 from mortlib.compendium import contents, places, printed, real_data
 from mortlib.compendium.ledger import NO_DATA, NOT_JUDGED, Ledger, tally
 from mortlib.compendium.published import CLAIMS, read_paper
 from mortlib.files.atomic import write_whole
 from mortlib.notebook import checks
 from mortlib.notebook.comparisons import show_claim, show_comparison
-from mortlib.notebook.display import is_live, notice, show
+from mortlib.notebook.display import notice, show
 
 
 class Lesson:

@@ -154,7 +154,7 @@ NUMBERS = st.integers(1, 10**7) | st.floats(1e-6, 1e9) | st.integers(1000, 99_99
 @given(
     cells=st.integers(1, 3).flatmap(lambda n: st.lists(st.lists(NUMBERS, min_size=n, max_size=n), min_size=1)),
     name=st.text('Ač é,;|"=+-@<1', max_size=12).map(str.strip),
-    sex=st.sampled_from(SEXES),
+    sex=st.sampled_from(list(SEXES)),
     delimiter=st.sampled_from(";,|\t"),
 )
 def test_what_is_written_is_read_back(tmp_path_factory, cells, name, sex, delimiter):

@@ -7,7 +7,6 @@ from pandas.testing import assert_frame_equal
 import mortlib as ml
 from mortlib.lee_carter import newton, samplers
 from mortlib.lee_carter.resampling import METHODS
-from mortlib.lee_carter.survival import expectancy
 
 SMALL = {"replicates": 2500, "block": (4, 3), "horizon": 5}
 
@@ -151,7 +150,7 @@ def test_single_precision_gives_the_replicates_that_double_does(population, live
 @pytest.mark.parametrize("lives", [2e3, 1e6])
 def test_life_expectancy_along_a_path_is_that_of_each_years_rates(population, lives, horizon):
     boot = ml.bootstrap(ml.fit_lee_carter(population(lives=lives)), 20, (4, 3), horizon)
-    direct = expectancy(np.arange(12), *(each.to_numpy() for each in (boot.ax, boot.bx, boot.future_kt)))
+    direct = boot.life_expectancy(0)  # age by age, with no series in k
     assert_allclose(boot.e0, direct, rtol=0, atol=1e-7)
 
 

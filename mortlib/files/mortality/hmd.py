@@ -102,7 +102,7 @@ def read_hmd(
         lived = lived.mask(unexposed)
 
     country, release = first.country or second.country or first.code or second.code, first.release or second.release
-    name = ", ".join(filter(None, (country, "both sexes" if sex == "total" else f"{sex}s")))
+    name = ", ".join(filter(None, (country, SEXES[sex])))
     how = KINDS["central" if kind == "exposures" else "january"]
     notes = {"deaths from": first.name, "exposure from": second.name, "exposure": how}
     name += f" (HMD release of {release})" * bool(release)

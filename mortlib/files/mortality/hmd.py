@@ -118,7 +118,8 @@ def _open(source: Source, sex: str, encoding: str | None, wanted: str) -> tuple[
     if title.kind not in wanted:
         raise DataError(
             f"{grid.name} holds {title.kind}, not {wanted}. Give Deaths_1x1.txt first, then Exposures_1x1.txt or "
-            'Population.txt, with no exposure=. For death rates, use read_mortality with columns={"rate": "Male"}.'
+            "Population.txt, with no exposure=. For death rates, use read_mortality with "
+            'columns={"rate": "Male"} and sex="male", or the like.'
         )
     if re.search(r"\(.*(cohort|lexis).*\)", " ".join(lines), re.IGNORECASE) or re.search(
         r"\bc(Deaths|Exposures)|_lexis", grid.name

@@ -8,7 +8,6 @@ from mortlib.errors import DataError, warn
 from mortlib.files import cells
 from mortlib.files.grid import together
 from mortlib.files.opening import Column, Grid, key
-from mortlib.files.opening.body import is_note
 from mortlib.files.opening.delimited import VALUE
 
 _NAMES = ("Dx", "Px", "Bv")
@@ -47,7 +46,7 @@ def _section(grid: Grid, name: str, header: int, rows: Places) -> tuple[Column, 
     """A section's numbers, row by row, with their ages and years."""
     place, *headed = np.flatnonzero(grid.cells[header]).tolist()
     places = np.array([other for other in headed if any(map(str.isdigit, grid.cells[header, other]))], int)
-    while len(rows) > 1 and is_note(grid, header, rows[-1], [place, *places]):
+    while len(rows) and _is_note(grid.cells[rows[-1]], places):
         rows = rows[:-1]
     if not len(places) or not len(rows):
         raise DataError(f"{grid.name}, row {header + 1}: {name} needs the years beside it, and the numbers below it.")
@@ -83,3 +82,12 @@ def _check_margin(grid: Grid, header: int, rows: Places, used: list[int]) -> Non
             margin.refuse(numeric, "is under no year. Remove it, or put quotation marks round a number with a comma.")
         elif numeric.any():
             warn(f"{grid.column(header, place).where(0)} is not a year, so its column is left out.")
+
+
+def _is_note(row: np.ndarray, places: Places) -> bool:
+    """Whether a row at a section's foot is prose. One that may be a damaged row of data is not, and gets reported."""
+    first = next(filter(None, row))
+    if cells.age_of(first) or VALUE.fullmatch(first):
+        return False
+    values = sum(bool(VALUE.fullmatch(cell)) for cell in row[places])
+    return values == 0 or (values == 1 < len(places) and not first[0].isdigit())

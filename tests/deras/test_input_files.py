@@ -61,6 +61,7 @@ SAVED = {
     "open last age": FILE.replace("\n2;", "\n2+;").encode(),
     "unsorted": FILE.replace("0;185;172\n1;15,5;16", "1;15,5;16\n0;185;172").encode(),
     "remarks": FILE.replace("Dx;2009;2010", "Dx;2009;2010;Remarks").replace(";172", ";172;revised").encode(),
+    "an indented note": f"{FILE};Updated;2012;5".encode(),
     "workbook": workbook(POINTS),
 }
 

@@ -81,6 +81,11 @@ def test_a_dated_population_must_be_named_and_named_rightly():
     assert held(read(*files, exposure="december")) == RIGHT
 
 
+def test_a_grids_ages_may_follow_its_counts():
+    data = read("2020,2019,Deaths / 9,4,60 / 9,6,61 /  / 2020,2019,Population / 90,100,60 / 90,200,61")
+    assert held(data.select(years=[2019])) == RIGHT
+
+
 def test_top_ages_are_pooled_and_years_cut_to_what_both_tables_cover():
     with pytest.warns(ml.DataWarning) as caught:
         data = read("age,2018,2019 / 60,9,4 / 61,9,1 / 62+,9,5", "age,2019 / 60,100 / 61+,200")

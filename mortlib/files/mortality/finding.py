@@ -41,10 +41,15 @@ class Block:
     measures: Sequence[str] = ()
 
     @property
+    def margin(self) -> slice:
+        """The columns that label its rows: those before its counts, or else those after them."""
+        return slice(0, self.places[0]) if self.places[0] else slice(self.places[-1] + 1, None)
+
+    @property
     def names(self) -> list[str]:
         """What it may be called by, nearest first: its headings, the lines above it, its sheet and its file."""
-        first = self.places[0]
-        corner = self.grid.cells[self.header, 0 if self.across in ("year", "age") else first : first + 1]
+        headings = self.grid.cells[self.header]
+        corner = headings[self.margin] if self.across in ("year", "age") else headings[self.places[:1]]
         return [name for name in (*corner[::-1], *self.titles, *self.grid.origin) if name]
 
     @property

@@ -74,7 +74,7 @@ def _side(block: Block, field: str) -> int:
     cells, read = block.grid.cells[block.header : block.end], year_in if field == "year" else age_in
     runs = [
         (bool(AGE.search(heading)), min(found, 8), place)
-        for place, heading in enumerate(cells[0, : block.places[0]])
+        for place, heading in [*enumerate(cells[0])][block.margin]
         if not TOTAL.fullmatch(heading) and (found := len({*map(read, set(cells[1:, place]))} - {None}))
     ]
     if not runs:

@@ -29,7 +29,7 @@ def body(
     """
     rows = header + 1 + np.flatnonzero((grid.cells[header + 1 : end] != "").any(axis=1))
     first, last = int(len(rows) > 1 and _is_units(grid, rows[0], wanted)), len(rows)
-    while last > first and is_note(grid, header, rows[last - 1], wanted):
+    while last > first and _is_note(grid, header, rows[last - 1], wanted):
         last -= 1
     if first == last:
         raise DataError(f"{grid.name} has a header in row {header + 1}, but no rows of data below it.")
@@ -57,7 +57,7 @@ def _is_units(grid: Grid, row: int, wanted: Sequence[int]) -> bool:
     return not any(re.search(r"\d", cell) for cell in units.texts)
 
 
-def is_note(grid: Grid, header: int, row: int, wanted: Sequence[int]) -> bool:
+def _is_note(grid: Grid, header: int, row: int, wanted: Sequence[int]) -> bool:
     """Whether a row at the foot is prose, which its own commas or spaces may have cut into cells."""
     filled = [cell for cell in grid.cells[row] if cell]
     starts_with_value = VALUE.fullmatch(filled[0]) or age_of(filled[0])

@@ -1,5 +1,7 @@
 """The block bootstrap of Swedish males, ages 0-100, 1921-1960: against pyStMoMo, and as it grows."""
 
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -11,8 +13,21 @@ from mortlib.compendium.sweden import sweden
 
 FEW, MANY, THEIRS = 5_000, 50_000, 20
 HORIZON = 47
-# Four rounds of a refit, of which the first shares its exponentials; then m and exp(−m) for each forecast rate.
-EXPONENTIALS = 3 * 101 * 40 + 2 * 101 * HORIZON
+FIRST_CALL = f"""
+import sys, time
+import mortlib as ml
+from mortlib.compendium.sweden import sweden
+
+fit = ml.fit_lee_carter(sweden("male").select(ages=range(101), years=range(1921, 1961)))
+started = time.perf_counter()
+ml.bootstrap(fit, {MANY}, n_jobs=int(sys.argv[1]), progress=False)
+print(time.perf_counter() - started)
+"""
+
+
+def first_call(n_jobs: int) -> float:
+    """The seconds that a new process takes over its first bootstrap, starting its workers included."""
+    return float(subprocess.check_output([sys.executable, "-c", FIRST_CALL, str(n_jobs)]))
 
 
 def run() -> list[Result]:
@@ -29,11 +44,9 @@ def run() -> list[Result]:
             raise AssertionError(f"{boot.failed} replicates did not converge.")
         return boot.e0.to_numpy()
 
-    log_rates, room = np.linspace(-8, 0, EXPONENTIALS), np.empty(EXPONENTIALS)
-    theirs, few, floor = best_times(
+    theirs, few = best_times(
         lambda: pystmomo.residual_bootstrap(their_fit, nboot=THEIRS, seed=1),
         lambda: ours(FEW),
-        lambda: [np.exp(log_rates, out=room) for _ in range(FEW)],
     )
     speed_up = (theirs / THEIRS) / (few / FEW)
 
@@ -41,26 +54,22 @@ def run() -> list[Result]:
     alone = ours(MANY)
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    (cold,) = best_times(lambda: ours(MANY, 2), rounds=1)  # the workers start here, and stay for later calls
+    cold_one, cold_two = np.min([(first_call(1), first_call(2)) for _ in range(3)], axis=0)
     if not np.array_equal(ours(MANY, 2), alone):
         raise AssertionError("Two workers gave other replicates than one.")
     # Ten short runs last as long as one long one, so a busy spell is as likely to fall on either.
     ten_short, many, shared = best_times(
         lambda: [ours(FEW) for _ in range(MANY // FEW)], lambda: ours(MANY), lambda: ours(MANY, 2), rounds=3
     )
-    growth, gain = many / (ten_short * FEW / MANY), many / shared
+    growth, gain, cold_gain = many / (ten_short * FEW / MANY), many / shared, cold_one / cold_two
 
     on = " (simulated data)" if "SIMULATED" in data.label else ""
     return [
         Result(
             f"Lee-Carter: a whole bootstrap replicate, against pyStMoMo's residual bootstrap{on}",
             f"{speed_up:.0f}× faster ({1e3 * few / FEW:.3f} ms against {1e3 * theirs / THEIRS:.0f} ms)",
-            "150×",
-            speed_up >= 150,
-        ),
-        Result("Lee-Carter: the same, against our aim", f"{speed_up:.0f}×", "300×", speed_up >= 300),
-        Result(
-            f"Lee-Carter: a replicate, against its {EXPONENTIALS:,} exponentials alone", f"{few / floor:.1f}× as long"
+            "300×",
+            speed_up >= 300,
         ),
         Result(
             "Lee-Carter: 50,000 replicates, against 5,000", f"{growth:.1f}× as long", "linear (under 12×)", growth < 12
@@ -72,5 +81,5 @@ def run() -> list[Result]:
             megabytes < 300,
         ),
         Result("Lee-Carter: two running workers, against one, on 50,000", f"{gain:.2f}× faster", "1.6×", gain >= 1.6),
-        Result("Lee-Carter: the same on the first call, which has to start them", f"{many / cold:.2f}× faster"),
+        Result("Lee-Carter: the same on a first call", f"{cold_gain:.2f}× faster", "1.6×", cold_gain >= 1.6),
     ]

@@ -25,7 +25,7 @@ def between(name: str, value: Any, low: float, high: float, example: str) -> flo
 
 def one_of(name: str, value: Any, *choices: Any) -> Any:
     """`value`, if it is one of the choices."""
-    if not any(value is choice or (isinstance(value, str) and value == choice) for choice in choices):
+    if not (isinstance(value, str | bool | None) and value in choices):
         raise DataError(f"{name} is {value!r}. Choose from {', '.join(map(repr, choices))}.")
     return value
 

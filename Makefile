@@ -24,8 +24,9 @@ test: $(READY)
 data: $(READY)
 	@$(BIN)/mortlib data .
 
+# The settings in tools/lab hide nbgrader's buttons, which are for a lecturer's course folder.
 lab: $(READY)
-	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_OPTIONS)
+	JUPYTER_CONFIG_PATH="$(CURDIR)/tools/lab" $(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_OPTIONS)
 
 refresh: $(READY)
 	@$(BIN)/python -m tools.refresh $(ONLY)

@@ -59,7 +59,7 @@ def growth(what: str, small: partial, large: partial) -> Result:
 
 
 def write_with_dates(records: pd.DataFrame, path: Path) -> Path:
-    born = np.datetime64("1930-01-01") + np.random.default_rng(2).integers(0, 7000, len(records))
+    born = np.datetime64("1900-01-01") + np.random.default_rng(2).integers(0, 7000, len(records))
     entry = born + (records["entry_age"].to_numpy() * 365.25).astype(int)
     leave = born + (records["exit_age"].to_numpy() * 365.25).astype(int) + 1
     pd.DataFrame({"born": born, "entry": entry, "exit": leave, "cause": records["cause"]}).to_csv(path, index=False)

@@ -69,6 +69,11 @@ def _expected(ab: np.ndarray, powers: np.ndarray, exposures: np.ndarray) -> np.n
     return expected
 
 
+def _sums(rows: np.ndarray, tables: np.ndarray) -> np.ndarray:
+    """Each table times each of its rows, as row × table × column. At this size, BLAS is quicker one row at a time."""
+    return (rows[:, :, None] @ tables[:, None])[:, :, 0].swapaxes(0, 1)
+
+
 def _improve(
     ab: np.ndarray, powers: np.ndarray, deaths: np.ndarray, expected: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -80,8 +85,8 @@ def _improve(
     k = powers[:, 1]
 
     # With k held, each age is a regression with two unknowns: one 2 × 2 Newton step.
-    s0, s1, s2 = (powers @ expected.mT).swapaxes(0, 1)
-    d0, d1 = (powers[:, :2] @ deaths.mT).swapaxes(0, 1)
+    s0, s1, s2 = _sums(powers, expected.mT)
+    d0, d1 = _sums(powers[:, :2], deaths.mT)
     score_a, score_b, mean_k = d0 - s0, d1 - s1, s1 / s0
     step_b = (score_b - mean_k * score_a) / (s2 - mean_k * s1)
     step_a = score_a / s0 - mean_k * step_b
@@ -96,7 +101,7 @@ def _improve(
     # With a and b held, each year has one unknown. The step just taken has multiplied the expected deaths by
     # 1 + step_a + step_b k, to first order, which spares a second exponential and does not move the optimum.
     b = ab[:, 1]
-    level, slope, information = (np.stack([b + b * step_a, b * step_b, b * b], axis=1) @ expected).swapaxes(0, 1)
+    level, slope, information = _sums(np.stack([b + b * step_a, b * step_b, b * b], axis=1), expected)
     score_k = (b[:, None] @ deaths)[:, 0] - level - slope * k
     step_k = score_k / information
     longest = LONGEST_STEP / np.abs(b).max(axis=1, keepdims=True)

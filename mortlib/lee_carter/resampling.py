@@ -13,8 +13,8 @@ from mortlib.lee_carter.replicates import CHUNK, run
 from mortlib.lee_carter.survival import expectancy, lee_carter_rates
 
 METHODS = ("residual", "semiparametric", "parametric")
-_NODES = chebyshev.chebpts1(16)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, 15))
+_NODES = chebyshev.chebpts1(14)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, 13))
 
 
 def bootstrap(

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import mode
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib.errors import DataError, warn
@@ -119,16 +121,14 @@ def _check_headings(block: Block, places: NDArray[np.intp]) -> None:
     """Columns that differ in more than their year or age may hold another measure, as "Change since 2010" does."""
     headings = block.grid.column(block.header, places)
     label_of = year_in if block.across == "year" else key if block.across == "age" else bool
-    labels = [label_of(text) for text in headings.texts]
     headings.refuse(
-        np.array([label in labels[:n] for n, label in enumerate(labels)]),
+        pd.Index([label_of(text) for text in headings.texts]).duplicated(),
         "is a duplicate heading: another column has counts for the same. Name the one to read, as in "
         f'columns={{"{block.measures[0]}": "its heading"}}. {RESCUE}',
     )
     wordings = ["" if year_of(text) else re.sub(r"\d{4}|\s|[(\[].*", "", text) for text in headings.texts]
-    for place, wording in zip(places, wordings, strict=True):
-        if block.across == "year" and wording != max(wordings, key=wordings.count):
-            _refuse_heading(block, place)
+    if block.across == "year" and len(unlike := places[np.array(wordings) != mode(wordings)]):
+        _refuse_heading(block, unlike[0])
 
 
 def _refuse_heading(block: Block, place: int) -> None:

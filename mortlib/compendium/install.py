@@ -36,8 +36,9 @@ def write_unedited(files: Mapping[str, bytes], target: Path) -> list[str]:
             if present != shipped:
                 write_whole(copy, content)
         else:
-            outdated += [name] * (old := written.get(name) != shipped)
-            earlier = " It is from an earlier release, and gives no full verdict." * old
+            if written.get(name) != shipped:
+                outdated.append(name)
+            earlier = " It is from an earlier release." * (name in outdated)
             print(f"Keeping your own {name}.{earlier} Move it out of its folder to get the shipped one.")
     write_whole(target / MANIFEST, "".join(f"{written[name]}  {name}\n" for name in sorted(written)))
     return outdated

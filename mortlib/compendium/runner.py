@@ -41,13 +41,8 @@ def run_all(
 def _run(notebook: Path, output: Path, outdated: Collection[str], stamps: freshness.Stamps) -> tuple[str, str]:
     """Run one notebook, in a worker whose environment is ours to set. Return a line of progress, and any failure."""
     os.environ["MORTLIB_OUTPUT"] = str(output)
-    standing = (
-        contents.COPY
-        if contents.is_copy(notebook)
-        else contents.OUTDATED
-        if contents.name_of(notebook) in outdated
-        else ""
-    )
+    old = contents.name_of(notebook) in outdated
+    standing = contents.COPY if contents.is_copy(notebook) else contents.OUTDATED if old else ""
     os.environ[contents.STANDING] = standing
     extensions = ["compendium.freshness", *(["notebook.checks"] if standing else [])]
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # this environment's python3 kernel, before one of the user's own

@@ -29,8 +29,8 @@ class Period:
     last: int
 
     def __post_init__(self) -> None:
-        whole("The first year", self.first, 1000, 2100)
-        whole("The last year", self.last, self.first, 2100)
+        first = whole("The first year", self.first, 1000, 2100)
+        vars(self).update(first=first, last=whole("The last year", self.last, first, 2100))
 
     def __str__(self) -> str:
         return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
@@ -54,9 +54,9 @@ class Options:
 
     def __post_init__(self) -> None:
         first, last = self.fit_ages
-        whole("The first fitting age", first, YOUNGEST_FITTED, OLDEST_FITTED - SHORTEST_FIT)
-        whole("The last fitting age", last, first + SHORTEST_FIT, OLDEST_FITTED)
-        whole("The top age", self.top_age, last, 120)
+        first = whole("The first fitting age", first, YOUNGEST_FITTED, OLDEST_FITTED - SHORTEST_FIT)
+        last = whole("The last fitting age", last, first + SHORTEST_FIT, OLDEST_FITTED)
+        vars(self).update(fit_ages=(first, last), top_age=whole("The top age", self.top_age, last, 120))
         if not self.laws:
             raise DataError("Choose at least one law.")
         if self.abridged and set(self.graphs) & set(FUNCTION_GRAPHS):

@@ -93,7 +93,7 @@ class Forecast:
 
     def rates(self, age: int) -> pd.DataFrame:
         """Central death rates at one age, replicate × calendar year."""
-        return self._by_year(np.exp(self._log_rates(slice(None))(self._place(age), slice(None))).T)
+        return self._by_year(np.exp(self._log_rates(slice(None))(self._age(age) - self._ages[0], slice(None))).T)
 
     def life_expectancy(self, age: int = 0, *, cohort: bool = False) -> pd.DataFrame:
         """Remaining years of life, replicate × the calendar year in which `age` is reached.
@@ -114,6 +114,7 @@ class Forecast:
             cohort: As in `life_expectancy`.
         """
         discount = 1 / (1 + options.between("interest", interest, -0.5, 1, "0.03 for 3%"))
+        age = self._age(age)
         starts = range(len(self._start_years(age, cohort)))
         values = np.empty((len(self._first_expectancy), len(starts)))
         for first in range(0, len(values), _AT_ONCE):
@@ -136,7 +137,7 @@ class Forecast:
         Returns:
             By age: qx, lx, dx, Lx, Tx and ex from the median qx; then qx_lower, qx_upper, ex_lower and ex_upper.
         """
-        age = int(self._ages[0]) if age is None else age
+        age = self._age(self._ages[0] if age is None else age)
         years = self._start_years(age, cohort)
         start = options.whole("year", year, years[0], years[-1]) - years[0]
         log_rates = self._log_rates(self.converged.to_numpy())
@@ -151,12 +152,11 @@ class Forecast:
     def _log_rates(self, rows: slice | np.ndarray) -> survival.LogRates:
         return self._project(*(each[rows] for each in self._draws))
 
-    def _place(self, age: int) -> int:
-        return options.whole("age", age, self._ages[0], self._ages[-1]) - self._ages[0]
+    def _age(self, age: int) -> int:
+        return options.whole("age", age, self._ages[0], self._ages[-1])
 
     def _start_years(self, age: int, cohort: bool) -> pd.Index:
         """The years in which a table from `age` can start."""
-        self._place(age)
         years = self._first_expectancy.columns
         needed = survival.closing_age(self._ages) - age if options.flag("cohort", cohort) else 1
         if needed > len(years):

@@ -91,3 +91,18 @@ def test_denuits_swedish_limits_agree_with_a_separate_implementation(swedish_fit
     """It closed the table at 101, which gives up to 0.002 less."""
     band = process_risk.denuit_band(swedish_fit, 47).loc[[1961, 1980, 2007], ["lower", "upper"]]
     assert_allclose(band, [[70.999, 71.985], [72.471, 75.346], [74.836, 77.525]], atol=0.002)
+
+
+def test_a_whole_number_may_be_a_float(population):
+    data = population(ages=12, years=25, first_age=89)
+
+    def results(kind):
+        boot = ml.bootstrap(ml.fit_lee_carter(data), kind(20), (kind(4), kind(3)), kind(35), kind(1), kind(1))
+        future = ml.forecast(data, kind(35), kind(20), kind(1), kind(1), window=kind(20), shocks=[])
+        yield ml.back_test(data, [kind(data.deaths.columns[20])], window=kind(20), horizon=kind(3), replicates=kind(20))
+        for each in boot, future:
+            yield from (each.rates(kind(90)), each.annuity(kind(90), 0.03), each.life_expectancy(kind(90)))
+            yield each.life_table(kind(data.deaths.columns[-1] + 1), age=kind(90))
+
+    for given, expected in zip(results(float), results(int), strict=True):
+        assert given.equals(expected)

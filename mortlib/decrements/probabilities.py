@@ -51,18 +51,16 @@ def decrement_probabilities(
     """
     options.one_of("method", method, *METHODS)
     _check_table(records)
-    if records.index.has_duplicates:
-        records = records.set_axis([f"{row} (by position from 0)" for row in range(len(records))])
     entry, leave, planned = (_ages(records, name) for name in _AGES)
     cause, names = _causes(records["cause"])
 
     if (staying := np.isnan(leave) & ~np.isnan(entry) & (cause == NO_DECREMENT)).sum() > 1:
         raise DataError(
-            f"records, {named(records.index[staying])}: the exit is missing. For a member who is still in, "
+            f"records, {_rows(records, np.flatnonzero(staying))}: the exit is missing. For a member who is still in, "
             "give the age at the end of the study. To leave such members out would inflate every rate."
         )
     faults = find_faults(entry, leave, planned)
-    sound = sound_records(faults, records.index, "records", drop_bad=drop_bad)
+    sound = sound_records(faults, lambda bad: _rows(records, bad), "records", drop_bad=drop_bad)
     entry, leave, planned = _tied(np.stack([entry, leave, planned]))
     leave[(leave == entry) & (cause != NO_DECREMENT)] += _HALF_A_DAY
     used = sound & (entry < leave)  # a stay of no length is never at risk
@@ -103,6 +101,10 @@ def _check_table(records: pd.DataFrame) -> None:
     limits.refuse_above(limits.ROWS, len(records), "records", "Split them into groups.")
 
 
+def _rows(records: pd.DataFrame, places: np.ndarray) -> str:
+    return named(records.index[places]) if records.index.is_unique else f"{named(places)}, by position from 0"
+
+
 def _tied(ages: np.ndarray) -> np.ndarray:
     """The ages, rounded to 1e-9 if any two of them, or one and a birthday, differ by less."""
     gaps = np.diff(np.sort(np.append(ages[ages <= limits.AGE], range(limits.AGE))))
@@ -115,9 +117,7 @@ def _ages(records: pd.DataFrame, name: str) -> np.ndarray:
         raise DataError(f"{name} holds {column.dtype} values, not ages in years. read_records turns dates into ages.")
     numbers = pd.to_numeric(column if column.dtype.kind in "iuf" else column.astype(str), errors="coerce")
     if (wrong := np.flatnonzero(numbers.isna() & column.notna())).size:
-        raise DataError(
-            f"{name} in {named(records.index[wrong[:1]])} is {column.iloc[wrong[0]]!r}. It must be a number."
-        )
+        raise DataError(f"{name} in {_rows(records, wrong[:1])} is {column.iloc[wrong[0]]!r}. It must be a number.")
     return numbers.to_numpy(dtype=float, na_value=np.nan)
 
 

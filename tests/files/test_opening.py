@@ -46,7 +46,7 @@ def test_every_kind_of_source_gives_the_same_grid(tmp_path):
     ("source", "words"),
     [
         ("nowhere/at/all.csv", "cannot be opened: No such file"),
-        (".", "cannot be opened"),
+        (".", "cannot be opened: (Is a directory|Permission denied)"),
         ("a\0b", "cannot be opened"),
         (3, "this is a int"),
         (b"", "is empty"),

@@ -102,7 +102,7 @@ def test_a_catastrophic_year_fits(population):
         (lambda data: data.deaths, "data is a DataFrame"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*cells are missing")
+@pytest.mark.filterwarnings("ignore:Counts are missing")
 def test_data_that_cannot_be_fitted_is_named(population, change, message):
     with pytest.raises(ml.DataError, match=message):
         ml.fit_lee_carter(change(population()))

@@ -1,6 +1,6 @@
 """The replicates of a forecast, by either method, and all that can be read from them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,17 +8,21 @@ import pandas as pd
 
 from mortlib import options
 from mortlib.errors import DataError, warn
-from mortlib.lee_carter import survival
-from mortlib.life_tables.core import life_table
+from mortlib.lee_carter.survival import closing_age, expectancy
+from mortlib.life_tables.core import expectancies, life_table
+from mortlib.mortality import MortalityData
 
-_AT_ONCE = 512  # replicates whose sums fit in the processor's cache
 # Data is cut short if it stops, with no open group, below this age and at a rate below this one.
 _OLD_AGE, _OLD_RATE = 95, 0.2
 
 
-def jump_off_levels(a: np.ndarray, b: np.ndarray, k: np.ndarray, observed: np.ndarray | None) -> np.ndarray:
-    """The a to project with: as fitted, or such that the last year's log rates are the `observed` ones."""
-    return a if observed is None else observed - b * k[:, -1:]
+def by_replicate(values: np.ndarray, columns: pd.Index) -> pd.DataFrame:
+    return pd.DataFrame(values, pd.RangeIndex(len(values), name="replicate"), columns, copy=False)
+
+
+def batches(draws: list[np.ndarray]) -> Iterator[list[np.ndarray]]:
+    """The rows of the draws, few enough at a time for their rates to stay in the processor's cache."""
+    return ([each[first : first + 32] for each in draws] for first in range(0, len(draws[0]), 32))
 
 
 def tails(level: float) -> list[float]:
@@ -51,16 +55,16 @@ class Forecast:
     2005    5.5     6.1    6.7
     """
 
-    _ages: np.ndarray
-    _open_age: int | None
-    _first_expectancy: pd.DataFrame  # at the first fitted age, worked out with the replicates
-    _project: Callable[..., survival.LogRates]  # from rows of the draws to their rates: all that a method must give
+    _data: MortalityData
+    _first: np.ndarray  # the life expectancy at the first fitted age, worked out with the replicates
+    #: All that a method must give: from places among the ages, and draws, the log rates as replicate × year × age.
+    _project: Callable[..., np.ndarray]
     _draws: list[np.ndarray]
 
     @property
     def converged(self) -> pd.Series:
         """For each replicate, whether it has values. A bootstrap's is NaN if its refit did not converge."""
-        return self._first_expectancy.iloc[:, 0].notna().rename("converged")
+        return self._by_year(self._first).iloc[:, 0].notna().rename("converged")
 
     @property
     def failed(self) -> int:
@@ -73,7 +77,7 @@ class Forecast:
         if (first := self._ages[0]) != 0:
             raise DataError(f"The fit starts at age {first}, so it has no e0. Use life_expectancy({first}).")
         self._warn_if_cut_short()
-        return self._first_expectancy
+        return self._by_year(self._first)
 
     def interval(self, values: pd.DataFrame | None = None, level: float = 0.9) -> pd.DataFrame:
         """Pointwise prediction limits, from the replicates that converged.
@@ -86,14 +90,14 @@ class Forecast:
             For each column of `values`: lower, median and upper.
         """
         values = self.e0 if values is None else values
-        if not isinstance(values, pd.DataFrame) or not values.index.equals(self._first_expectancy.index):
+        if not isinstance(values, pd.DataFrame) or not values.index.equals(self.converged.index):
             raise DataError("values must have one row for each replicate, as life_expectancy(65) has.")
-        found = _limits(values.to_numpy()[self.converged.to_numpy()], level)
+        found = _limits(values.to_numpy()[self.converged], level)
         return pd.DataFrame(found.T, values.columns, ["lower", "median", "upper"])
 
     def rates(self, age: int) -> pd.DataFrame:
         """Central death rates at one age, replicate × calendar year."""
-        return self._by_year(np.exp(self._log_rates(slice(None))(self._age(age) - self._ages[0], slice(None))).T)
+        return self._by_year(np.exp(self._project([self._age(age) - self._ages[0]], *self._draws)[..., 0]))
 
     def life_expectancy(self, age: int = 0, *, cohort: bool = False) -> pd.DataFrame:
         """Remaining years of life, replicate × the calendar year in which `age` is reached.
@@ -115,11 +119,8 @@ class Forecast:
         """
         discount = 1 / (1 + options.between("interest", interest, -0.5, 1, "0.03 for 3%"))
         age = self._age(age)
-        starts = range(len(self._start_years(age, cohort)))
-        values = np.empty((len(self._first_expectancy), len(starts)))
-        for first in range(0, len(values), _AT_ONCE):
-            rows = slice(first, first + _AT_ONCE)
-            *_, values[rows] = survival.survival_sums(self._log_rates(rows), self._ages, age, starts, discount, cohort)
+        ages, starts = self._ages[self._ages >= age], range(len(self._start_years(age, cohort)))
+        values = np.vstack([expectancy(ages, met, discount) for met in self._rates_met(age, starts, cohort)]) - 0.5
         self._warn_if_cut_short()
         return self._by_year(values)
 
@@ -140,25 +141,33 @@ class Forecast:
         age = self._age(self._ages[0] if age is None else age)
         years = self._start_years(age, cohort)
         start = options.whole("year", year, years[0], years[-1]) - years[0]
-        log_rates = self._log_rates(self.converged.to_numpy())
-        totals = survival.survival_sums(log_rates, self._ages, age, range(start, start + 1), cohort=cohort)
-        sums = np.hstack([total.copy() for total in totals])[:, ::-1]  # replicate × age
-        sums = np.pad(sums, [(0, 0), (0, 2)])  # none at the closing age, or after it
-        q, e = _limits(1 - sums[:, :-1] / (1 + sums[:, 1:]), level), _limits(0.5 + sums[:, :-1], level)
+        log_rates = np.vstack([*self._rates_met(age, range(start, start + 1), cohort)])[self.converged, 0]
+        with np.errstate(over="ignore"):  # an infinite rate is certain death, as is the closing age
+            dying = np.pad(-np.expm1(-np.exp(log_rates)), [(0, 0), (0, 1)], constant_values=1)
+        q, e = _limits(dying, level), _limits(expectancies(dying, 1 - dying / 2), level)
         self._warn_if_cut_short()
         table = life_table(pd.Series(q[1], age + np.arange(q.shape[1])))
         return table.assign(qx_lower=q[0], qx_upper=q[2], ex_lower=e[0], ex_upper=e[2])
 
-    def _log_rates(self, rows: slice | np.ndarray) -> survival.LogRates:
-        return self._project(*(each[rows] for each in self._draws))
+    @property
+    def _ages(self) -> np.ndarray:
+        return self._data.deaths.index.to_numpy()
+
+    def _rates_met(self, age: int, starts: range, cohort: bool) -> Iterator[np.ndarray]:
+        """The log rates met from `age` to the closing age, as replicate × starting year × age, in batches."""
+        places, older = np.flatnonzero(self._ages >= age), np.arange(closing_age(self._ages) - age)
+        for draws in batches(self._draws):
+            yield self._project(places, *draws)[
+                :, np.add.outer(starts, cohort * older), older.clip(max=len(places) - 1)
+            ]
 
     def _age(self, age: int) -> int:
         return options.whole("age", age, self._ages[0], self._ages[-1])
 
     def _start_years(self, age: int, cohort: bool) -> pd.Index:
         """The years in which a table from `age` can start."""
-        years = self._first_expectancy.columns
-        needed = survival.closing_age(self._ages) - age if options.flag("cohort", cohort) else 1
+        years = self._by_year(self._first).columns
+        needed = closing_age(self._ages) - age if options.flag("cohort", cohort) else 1
         if needed > len(years):
             raise DataError(
                 f"A cohort aged {age} must be followed for {needed} years, but the horizon is {len(years)}. "
@@ -168,7 +177,7 @@ class Forecast:
 
     def _warn_if_cut_short(self) -> None:
         last = self._ages[-1]
-        if self._open_age is None and last < _OLD_AGE and self.rates(last).iloc[:, 0].median() < _OLD_RATE:
+        if self._data.open_age is None and last < _OLD_AGE and self.rates(last).iloc[:, 0].median() < _OLD_RATE:
             warn(
                 f"The data stops at age {last}, which is not an open group, and that age's rate is taken to hold for "
                 "the rest of life. This overstates life expectancies and annuities, perhaps by years. Keep the ages "
@@ -176,11 +185,11 @@ class Forecast:
             )
 
     def _by_year(self, values: np.ndarray) -> pd.DataFrame:
-        whole = self._first_expectancy
-        return pd.DataFrame(values, whole.index, whole.columns[: values.shape[1]], copy=False)
+        first = int(self._data.deaths.columns[-1]) + 1
+        return by_replicate(values, pd.RangeIndex(first, first + values.shape[1], name="year"))
 
     def __repr__(self) -> str:
-        rows, years = self._first_expectancy.axes
+        rows, years = self._by_year(self._first).axes
         return f"Forecast for {years[0]}-{years[-1]}: {len(rows)} replicates"
 
 
@@ -192,15 +201,18 @@ class BootstrapForecast(Forecast):
         ax: Replicate × age.
         bx: Replicate × age.
         kt: Replicate × fitted year.
-        future_kt: Replicate × forecast year: one simulated path each.
         floored: How many resampled residuals were lower than no deaths at all would give. Those cells got 0 deaths.
     """
 
     ax: pd.DataFrame
     bx: pd.DataFrame
     kt: pd.DataFrame
-    future_kt: pd.DataFrame
     floored: int
+
+    @property
+    def future_kt(self) -> pd.DataFrame:
+        """Replicate × forecast year: one simulated path each."""
+        return self._by_year(self._draws[-1])
 
     def __repr__(self) -> str:
         return f"Lee-Carter {super().__repr__().lower()}, {self.failed} not converged"

@@ -1,5 +1,7 @@
 """The bootstrap: draw parameters, walk each replicate's k into the future, and gather the results."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.polynomial import chebyshev
@@ -7,10 +9,11 @@ from numpy.polynomial import chebyshev
 from mortlib import limits, options
 from mortlib.errors import DataError, FitError, warn
 from mortlib.lee_carter import samplers
-from mortlib.lee_carter.forecast import BootstrapForecast, jump_off_levels
+from mortlib.lee_carter.forecast import BootstrapForecast, by_replicate
 from mortlib.lee_carter.model import LeeCarterFit, random_walk
+from mortlib.lee_carter.newton import Parameters
 from mortlib.lee_carter.replicates import CHUNK, run
-from mortlib.lee_carter.survival import expectancy, lee_carter_rates
+from mortlib.lee_carter.survival import expectancy
 
 METHODS = ("residual", "semiparametric", "parametric")
 _NODES = chebyshev.chebpts1(14)
@@ -71,29 +74,23 @@ def bootstrap(
     sampler = samplers.parametric(fit) if method == "parametric" else samplers.refitting(fit, block, poisson=poisson)
     observed = _observed_log_rates(fit) if jump_off == "observed" else None
 
+    def levels(a: np.ndarray, b: np.ndarray, k: np.ndarray) -> np.ndarray:
+        """The a to project with: as fitted, or such that the last year's log rates are the observed ones."""
+        return a if observed is None else observed - b * k[:, -1:]
+
     def draw(count: int, rng: np.random.Generator) -> list[np.ndarray]:
         # The future has its own stream, so that two methods run with one seed meet the same shocks.
         past, future = rng.spawn(2)
         parameters, unsettled, floored = sampler(count, past)
         a, b, k = parameters.normalised()
         path = walk(k, future.standard_normal((1 + horizon, CHUNK))[:, :count], random_drift)
-        first = _expectancies(ages.to_numpy(), jump_off_levels(a, b, k, observed), b, path)
+        first = _expectancies(ages.to_numpy(), levels(a, b, k), b, path)
         return [a, b, k, path, first, unsettled, np.pad([floored], (0, count - 1))]
 
-    *arrays, unsettled, floored = run(draw, replicates, seed, n_jobs, progress)
-    index = pd.RangeIndex(replicates, name="replicate")
-    years = pd.RangeIndex(fit.kt.index[-1] + 1, fit.kt.index[-1] + 1 + horizon, name="year")
-    ax, bx, kt, future_kt, first = (
-        pd.DataFrame(values, index, columns, copy=False)
-        for values, columns in zip(arrays, (ages, ages, fit.kt.index, years, years), strict=True)
-    )
-    a, b, k, path, _ = arrays
-    draws = [jump_off_levels(a, b, k, observed), b, path]
-    forecast = BootstrapForecast(
-        ages.to_numpy(), fit.data.open_age, first, lee_carter_rates, draws, ax, bx, kt, future_kt, int(floored.sum())
-    )
-    _report_failures(ages[unsettled[np.isnan(k[:, 0])]], replicates)
-    return forecast
+    a, b, k, path, first, unsettled, floored = run(draw, replicates, seed, n_jobs, progress)
+    _report_failures(ages[unsettled[np.isnan(k[:, 0])]], len(k))
+    tables = by_replicate(a, ages), by_replicate(b, ages), by_replicate(k, fit.kt.index)
+    return BootstrapForecast(fit.data, first, _project, [levels(a, b, k), b, path], *tables, int(floored.sum()))
 
 
 def walk(k: np.ndarray, shocks: np.ndarray, random_drift: bool) -> np.ndarray:
@@ -105,6 +102,10 @@ def walk(k: np.ndarray, shocks: np.ndarray, random_drift: bool) -> np.ndarray:
     if random_drift:
         drift = drift + sigma / np.sqrt(k.shape[1] - 1) * shocks[0]
     return (k[:, -1] + np.cumsum(drift + sigma * shocks[1:], axis=0)).T
+
+
+def _project(places: Any, a: np.ndarray, b: np.ndarray, k: np.ndarray) -> np.ndarray:
+    return Parameters(a[:, places], b[:, places], k).log_rates().mT
 
 
 def _expectancies(ages: np.ndarray, a: np.ndarray, b: np.ndarray, paths: np.ndarray) -> np.ndarray:

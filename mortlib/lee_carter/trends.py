@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mortlib import limits, options
 from mortlib.errors import DataError, warn
-from mortlib.lee_carter import surface, survival
-from mortlib.lee_carter.forecast import Forecast
+from mortlib.lee_carter import surface
+from mortlib.lee_carter.forecast import Forecast, batches
 from mortlib.lee_carter.model import usable_cells
 from mortlib.lee_carter.replicates import CHUNK, run
+from mortlib.lee_carter.survival import expectancy
 from mortlib.mortality import MortalityData, spans
 
 FEWEST_YEARS, _WINDOW = 10, 40
@@ -76,13 +78,11 @@ def forecast(
         # Noise comes in blocks of consecutive past years, which wrap round from the last to the first.
         firsts = rng.integers(steps, size=(horizon // span + 1, CHUNK))[:, :count].T
         picks = (firsts[:, ahead // span] + ahead % span) % steps
-        *_, sums = survival.survival_sums(projection(trends, changes, picks), ages, ages[0], range(horizon))
-        return [0.5 + sums, trends, changes, picks]
+        first = [expectancy(ages, projection(slice(None), *few)) for few in batches([trends, changes, picks])]
+        return [np.vstack(first), trends, changes, picks]
 
     first, *draws = run(draw, replicates, seed, n_jobs, progress)
-    years = pd.Index(int(history.columns[-1]) + 1 + ahead, name="year")
-    table = pd.DataFrame(first, pd.RangeIndex(replicates, name="replicate"), years, copy=False)
-    return Forecast(ages, data.open_age, table, projection, draws)
+    return Forecast(data, first, projection, draws)
 
 
 def smoothed_history(data: MortalityData, window: int = _WINDOW, shocks: Sequence[int] | None = None) -> pd.DataFrame:
@@ -121,17 +121,12 @@ def draw_trends(past: np.ndarray, ages: np.ndarray, span: int, catch_up: bool, r
     return (goal - last).T / _LIFETIME
 
 
-def project(past: np.ndarray, trends: np.ndarray, changes: np.ndarray, picks: np.ndarray) -> survival.LogRates:
+def project(past: np.ndarray, places: Any, trends: np.ndarray, changes: np.ndarray, picks: np.ndarray) -> np.ndarray:
     """The last log rate, plus a trend that fades into the long-run one, a change of trend, and past years' noise."""
     steps = np.diff(past)
     noise = steps - steps.mean(axis=1, keepdims=True)
     long_run = np.sort(steps.mean(axis=1)).clip(max=0)  # the fastest go to the youngest ages, so rates cannot cross
     ahead = 1 + np.arange(picks.shape[1])[:, None]
     faded = _LIFETIME * np.tanh(ahead / _LIFETIME)
-
-    def log_rates(x: int, years: slice) -> np.ndarray:
-        h, g = ahead[years], faded[years]
-        wander = noise[x].take(picks.T[: years.stop]).cumsum(axis=0)[years]
-        return past[x, -1] + long_run[x] * (h - g) + trends[:, x] * g + changes * h + wander
-
-    return log_rates
+    expected = past[places, -1] + long_run[places] * (ahead - faded) + trends[:, None, places] * faded
+    return expected + changes[:, None, None] * ahead + noise[places].T[picks].cumsum(axis=1)

@@ -49,12 +49,17 @@ def life_table(qx: ArrayLike, *, ax: ArrayLike = 0.5, radix: float = 100_000) ->
 def columns(ages: pd.Index, q: np.ndarray, lived: np.ndarray, radix: float) -> pd.DataFrame:
     """The table for rows of any width. `q` is the chance of dying in a row, and `lived` the mean time spent in it."""
     lx = options.between("radix", radix, 0, np.inf, "100000") * np.cumprod(np.r_[1.0, 1 - q[:-1]])
-    # Backwards, and not as T / l, so that e is still defined at ages where l has fallen to 0.
-    ex = lived.copy()
-    for x in range(q.size - 2, -1, -1):
-        ex[x] += (1 - q[x]) * ex[x + 1]
+    ex = expectancies(q, lived)
     table = {"qx": q, "lx": lx, "dx": lx * q, "Lx": lx * lived, "Tx": lx * ex, "ex": ex}
     return pd.DataFrame(table, ages.rename("age"))
+
+
+def expectancies(q: np.ndarray, lived: np.ndarray) -> np.ndarray:
+    """e at each age, along the last axis. Backwards, and not as T / l, so that it is defined where l is 0."""
+    ex = lived.copy()
+    for x in range(q.shape[-1] - 2, -1, -1):
+        ex[..., x] += (1 - q[..., x]) * ex[..., x + 1]
+    return ex
 
 
 def abridge(complete: pd.DataFrame) -> pd.DataFrame:

@@ -52,7 +52,7 @@ def test_every_kind_of_source_gives_the_same_grid(tmp_path):
         (b"", "is empty"),
         (b" \n,,\n", "is empty"),
         (b"<!DOCTYPE html><title>Log in</title>", "web page"),
-        (gzip.compress(b"a,b")[:-9], "cannot be read"),
+        (gzip.compress(b"a,b", mtime=0)[:-9], "cannot be read"),
         (b"\x89PNG\x01\x02\x03\x04", "neither text nor"),
         (b"PK\x03\x04 and no more", "cannot be read as an Excel workbook"),
         ("é,b\n".encode() + "é,2".encode("cp1252"), "row 2: the text is not valid utf-8"),

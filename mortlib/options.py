@@ -30,11 +30,11 @@ def one_of(name: str, value: Any, *choices: Any) -> Any:
     return value
 
 
-def flag(name: str, value: Any) -> bool:
-    """`value`, if it is True or False. The text "false" would otherwise count as true."""
-    if not isinstance(value, bool | np.bool_):
-        raise DataError(f"{name} is {value!r}. It must be True or False.")
-    return bool(value)
+def flags(**values: Any) -> None:
+    """Refuse any but True or False. The text "false" would otherwise count as true."""
+    for name, value in values.items():
+        if not isinstance(value, bool | np.bool_):
+            raise DataError(f"{name} is {value!r}. It must be True or False.")
 
 
 def _is_number(value: object) -> bool:

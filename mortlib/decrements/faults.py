@@ -31,7 +31,7 @@ def sound_records(
 
     Each is reported once, under its first fault. `name` turns their positions into words that let a user find them.
     """
-    options.flag("drop_bad", drop_bad)
+    options.flags(drop_bad=drop_bad)
     bad, report = np.zeros_like(faults["the exit is missing"]), ""
     for fault, has_it in faults.items():
         if (places := np.flatnonzero(has_it & ~bad)).size:

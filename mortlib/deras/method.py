@@ -87,7 +87,7 @@ def deras_life_table(
     77.5
     """
     options.one_of("sex", sex, *SEXES)
-    options.flag("abridged", abridged)
+    options.flags(abridged=abridged)
     first, last = _checked_ages(fit_ages)
     top_age = options.whole("top_age", top_age, 5, _OLDEST)
     d, p = smoothing.counts_from_birth(deaths, population)

@@ -101,7 +101,7 @@ def fit_law(
     """
     chosen = LAWS[options.one_of("law", law, *LAWS)]
     options.one_of("weights", weights, *WEIGHTS, "poisson")
-    moving = options.flag("moving_weights", moving_weights)
+    options.flags(moving_weights=moving_weights)
     x, d, p = _usable(ages, deaths, population)
     if x.size < chosen.size + 2:
         raise DataError(f"The {chosen.title} law needs at least {chosen.size + 2} ages with data, and has {x.size}.")
@@ -115,7 +115,7 @@ def fit_law(
     observed = _observed(law, d, p)
     weight = np.ones(x.size) if weights in ("equal", "logistic") else p
     variance = {"equal": None, "poisson": poisson}.get(weights, binomial)
-    if variance and not moving:
+    if variance and not moving_weights:
         if np.count_nonzero(bad := variance(observed) <= 0):
             raise FitError(
                 f"The observed rate at age {x[bad][0]:g} is {observed[bad][0]:.3g}, so its fixed weight is not "

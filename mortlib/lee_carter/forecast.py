@@ -167,7 +167,8 @@ class Forecast:
     def _start_years(self, age: int, cohort: bool) -> pd.Index:
         """The years in which a table from `age` can start."""
         years = self._by_year(self._first).columns
-        needed = closing_age(self._ages) - age if options.flag("cohort", cohort) else 1
+        options.flags(cohort=cohort)
+        needed = closing_age(self._ages) - age if cohort else 1
         if needed > len(years):
             raise DataError(
                 f"A cohort aged {age} must be followed for {needed} years, but the horizon is {len(years)}. "

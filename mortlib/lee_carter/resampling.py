@@ -68,7 +68,7 @@ def bootstrap(
         raise DataError('The bootstrap rests on the Poisson likelihood. Fit with method="poisson".')
     horizon = options.whole("horizon", horizon, 1, limits.AGE)
     options.one_of("method", method, *METHODS)
-    options.flag("random_drift", random_drift)
+    options.flags(random_drift=random_drift)
     options.one_of("jump_off", jump_off, "fitted", "observed")
     ages, poisson = fit.ax.index, method == "semiparametric"
     sampler = samplers.parametric(fit) if method == "parametric" else samplers.refitting(fit, block, poisson=poisson)

@@ -64,7 +64,7 @@ def forecast(
     0.22
     """
     horizon = options.whole("horizon", horizon, 1, limits.AGE)
-    options.flag("catch_up", catch_up)
+    options.flags(catch_up=catch_up)
     if trend_sd != 0:
         options.between("trend_sd", trend_sd, 0, 0.1, "0.0035 for 0.35% a year")
     history = smoothed_history(data, window, shocks)

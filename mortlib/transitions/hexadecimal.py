@@ -1,56 +1,54 @@
 """Floating-point numbers of 14 hexadecimal digits, with the rest chopped off and not rounded."""
 
 from decimal import Decimal
-from fractions import Fraction
 
-_DIGITS = 14
-_ZERO_EXPONENT = -1000  # below that of any other number, so that adding zero changes nothing
+_ONE = 16**80  # units. Like the machines of the time, this holds no number below about 16 ** -65 in full.
 
 
 class Hexadecimal:
-    """The number `digits` × 16 ** `exponent`. A sum keeps one guard digit of its smaller term.
+    """A whole number of `units`, chopped to 14 digits. A sum keeps one guard digit of its smaller term.
 
-    >>> third = Hexadecimal(1) / Hexadecimal(3)
-    >>> hex((third * Hexadecimal(3)).digits)
+    >>> one, three = Hexadecimal(_ONE), Hexadecimal(3 * _ONE)
+    >>> hex((one / three * three).units).rstrip("0")
     '0xffffffffffffff'
     """
 
-    __slots__ = ("digits", "exponent")
+    __slots__ = ("units",)
 
-    def __init__(self, digits: int, exponent: int = 0) -> None:
-        excess = (digits.bit_length() + 3) // 4 - _DIGITS
-        self.digits = _chop(digits, excess) if excess > 0 else digits << -4 * excess
-        self.exponent = exponent + excess if digits else _ZERO_EXPONENT
+    def __init__(self, units: int) -> None:
+        self.units = _chop(units, _bits_after(14, units))
 
     @classmethod
     def from_decimal(cls, value: Decimal) -> "Hexadecimal":
         top, bottom = value.as_integer_ratio()
-        return _quotient(top, bottom, 0, bottom.bit_length() // 4 + _DIGITS + 1)
+        return _quotient(top * _ONE, bottom)
 
     def to_decimal(self) -> Decimal:
-        value = self.digits * Fraction(16) ** self.exponent
-        return Decimal(value.numerator) / value.denominator
+        return Decimal(self.units) / _ONE
 
     def __add__(self, other: "Hexadecimal") -> "Hexadecimal":
-        large, small = (self, other) if self.exponent >= other.exponent else (other, self)
-        aligned = _chop(small.digits << 4, large.exponent - small.exponent)
-        return Hexadecimal((large.digits << 4) + aligned, large.exponent - 1)
+        lost = _bits_after(15, abs(self.units) | abs(other.units))  # as long as the larger
+        return Hexadecimal(_chop(self.units, lost) + _chop(other.units, lost))
 
     def __sub__(self, other: "Hexadecimal") -> "Hexadecimal":
-        return self + Hexadecimal(-other.digits, other.exponent)
+        return self + Hexadecimal(-other.units)
 
     def __mul__(self, other: "Hexadecimal") -> "Hexadecimal":
-        return Hexadecimal(self.digits * other.digits, self.exponent + other.exponent)
+        return _quotient(self.units * other.units, _ONE)
 
     def __truediv__(self, other: "Hexadecimal") -> "Hexadecimal":
-        return _quotient(self.digits, other.digits, self.exponent - other.exponent, _DIGITS)
+        return _quotient(self.units * _ONE, other.units)
 
 
-def _chop(digits: int, places: int) -> int:
-    """Drop the last `places` hexadecimal digits, whatever the sign."""
-    return digits >> 4 * places if digits >= 0 else -(-digits >> 4 * places)
+def _bits_after(digits: int, number: int) -> int:
+    """How many bits follow a number's first hexadecimal `digits`."""
+    return 4 * max((number.bit_length() + 3) // 4 - digits, 0)
 
 
-def _quotient(top: int, bottom: int, exponent: int, places: int) -> Hexadecimal:
-    size = (abs(top) << 4 * places) // abs(bottom)
-    return Hexadecimal(size if (top < 0) == (bottom < 0) else -size, exponent - places)
+def _chop(number: int, bits: int) -> int:
+    """Make the last `bits` zero, whatever the sign."""
+    return number >> bits << bits if number >= 0 else -(-number >> bits << bits)
+
+
+def _quotient(top: int, bottom: int) -> Hexadecimal:
+    return Hexadecimal(top // bottom if (top < 0) == (bottom < 0) else -(-top // bottom))

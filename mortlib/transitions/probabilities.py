@@ -1,18 +1,17 @@
 """The probability of each state at each age, to a chosen step or a chosen accuracy."""
 
 from collections.abc import Hashable
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from mortlib import limits, options
+from mortlib import by_age, limits, options
 from mortlib.errors import DataError, warn
 from mortlib.transitions.forces import Forces, Model
-from mortlib.transitions.halving import Problem
-from mortlib.transitions.schemes import SCHEMES, Method
+from mortlib.transitions.halving import discrepancy, to_tolerance
+from mortlib.transitions.schemes import SCHEMES, Run
 
 ACCURACY = 1e-4  # A table that may be further out than this draws a warning.
 LEAST_TOLERANCE = 1e-13  # Below this, rounding in double precision hides the error of the scheme.
@@ -76,15 +75,8 @@ def state_probabilities(
         raise DataError(f"start is {start!r}, which is not a state. Choose from {states}.") from None
     step = options.between("step", step, 0, np.inf, "1/8")
     options.one_of("scheme", scheme, *SCHEMES)
-    if not (isinstance(acceleration, Integral) and acceleration in (0, 1, 2)):
-        raise DataError(f"acceleration is {acceleration!r}. Choose 0 (none), 1 (order 4) or 2 (order 6).")
-    for name, switch in {
-        "stepwise": stepwise,
-        "relative": relative,
-        "return_error": return_error,
-        "check": check,
-    }.items():
-        options.flag(name, switch)
+    acceleration = options.whole("acceleration", acceleration, 0, 2)
+    options.flags(stepwise=stepwise, relative=relative, return_error=return_error, check=check)
     if stepwise and not acceleration:
         raise DataError("stepwise=True says how to accelerate. Give acceleration=1 or 2 with it.")
     if relative and tolerance is None:
@@ -93,16 +85,20 @@ def state_probabilities(
         raise DataError(f"tolerance is {tolerance!r}. Rounding hides any error below {LEAST_TOLERANCE:g}.")
 
     stops = np.union1d(labels.astype(float), np.clip(model.jumps, labels[0], labels[-1]))
-    problem = Problem(model, Method(scheme, int(acceleration), stepwise), first, stops, step)
-    if tolerance is not None:
-        values, error, halvings = problem.to_tolerance(float(tolerance), relative)
+    with np.errstate(over="ignore"):  # The margin stops rounding in a step such as 0.1 from adding a stride.
+        strides = np.ceil(np.diff(stops) / (step * 2**acceleration) * (1 - 1e-9)).clip(1)
+        run = Run(model, first, stops, strides, step, scheme, acceleration, stepwise)
+        most = run.steps * (2 if tolerance or return_error else 1)
+    limits.refuse_above(limits.STEPS, most, "steps", "Take a longer step, with acceleration=2 for accuracy.")
+    gain = 4 ** (acceleration + 1)  # what one halving divides the error by
+    if tolerance:
+        run, values, change = to_tolerance(run, tolerance, relative)
     else:
-        problem.refuse_too_many_steps(halvings=int(return_error))
-        values, halvings = problem.solve(0), 0
+        values = run.solve()
         if return_error:
-            error = problem.error_of(values)
-    taken = problem.longest_step(halvings)
-    if check and (gap := problem.discrepancy(values, halvings)) > max(ACCURACY / 2, tolerance or 0):
+            change = gain * np.abs(values - run.halved().solve())  # as from twice the step
+    taken = run.longest_step
+    if check and (gap := discrepancy(run, values)) > max(ACCURACY / 2, tolerance or 0):
         model.doubts.add(
             f"A step of {taken:g} is too coarse: a quarter of it changes a probability by {gap:.1e}. Put each age at "
             "which a force jumps in ages, and give tolerance=1e-6."
@@ -117,22 +113,16 @@ def state_probabilities(
 
     table = labelled(values)
     table.attrs["step"] = taken
-    return (table, labelled(error)) if return_error else table
+    return (table, labelled(change / (gain - 1))) if return_error else table
 
 
 def _ages(ages: Any) -> NDArray[Any]:
     if isinstance(ages, range):  # counted before it is built
         limits.refuse_above(limits.STEPS, (ages.stop - ages.start) // ages.step, "ages", "Ask for fewer.")
         ages = np.arange(ages.start, ages.stop, ages.step)
-    try:
-        values = np.array(ages)
-    except ValueError:
-        values = np.array(None)
-    if values.ndim != 1 or not values.size or values.dtype.kind not in "iuf":
+    values = by_age.numbers(ages, "ages")
+    if not (np.ndim(ages) and values.size):
         raise DataError("ages must be one or more numbers in a row, such as range(20, 111).")
-    if (bad := ~(np.isfinite(values) & (values >= 0))).any():
-        raise DataError(f"ages includes {values[bad][0]:g}. An age must be finite and not negative.")
-    if (bad := values[1:] <= values[:-1]).any():
-        at = bad.argmax()
-        raise DataError(f"Age {values[at + 1]:g} follows age {values[at]:g}. Sort the ages, and give each once.")
-    return values
+    if (bad := ~np.isfinite(values) | (values < 0) | (values <= np.append(-1, values[:-1]))).any():
+        raise DataError(f"ages has {values[bad][0]:g} out of place. Each must be finite, from 0, and above the last.")
+    return np.array(ages) if np.array(ages).dtype.kind in "iu" else values

@@ -4,7 +4,7 @@ Arrays of matrices are laid out from × to × step, so that NumPy's inner loops 
 the rows of the live states: the row of an absorbing state never changes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg.blas import dtbsv
@@ -27,26 +27,45 @@ class StepTooLong(DataError):
 
 
 @dataclass(frozen=True)
-class Method:
-    """A scheme and its acceleration. A stride is its longest step: h, 2h or 4h."""
+class Run:
+    """One run of a scheme, with `strides[k]` equal strides from `ages[k]` to `ages[k + 1]`.
 
+    A stride is the longest step of its acceleration: h, 2h or 4h. `step` is the h that must keep to h < 2 / mu.
+    """
+
+    model: Model
+    start: int
+    ages: Floats
+    strides: Floats
+    step: float
     scheme: str
     acceleration: int
     stepwise: bool
 
-    def solve(self, model: Model, start: int, ages: Floats, strides: Floats, step: float) -> Floats:
-        """State × age probabilities, with `strides[k]` equal strides from `ages[k]` to `ages[k + 1]`."""
-        weights, parts = WEIGHTS[self.acceleration], 2**self.acceleration
-        marks = np.concatenate(([0.0], strides.cumsum()))
+    @property
+    def steps(self) -> float:
+        return float(self.strides.sum()) * 2**self.acceleration
+
+    @property
+    def longest_step(self) -> float:
+        return float((np.diff(self.ages) / self.strides).max(initial=0)) / 2**self.acceleration
+
+    def halved(self) -> "Run":
+        return replace(self, strides=2 * self.strides, step=self.step / 2)
+
+    def solve(self) -> Floats:
+        """State × age probabilities."""
+        weights, parts, states = WEIGHTS[self.acceleration], 2**self.acceleration, len(self.model.states)
+        marks = np.append(0, self.strides.cumsum())
         places, total = marks.astype(np.intp), int(marks[-1])
-        now = np.zeros((len(model.states), 1 if self.stepwise else weights.size))
-        now[start] = 1
-        table = np.empty((len(model.states), ages.size))
-        length = max(1, _BLOCK // (len(model.live) * len(model.states) * parts))
+        now = np.zeros((states, 1 if self.stepwise else weights.size))
+        now[self.start] = 1
+        table = np.empty((states, self.ages.size))
+        length = max(1, _BLOCK // (len(self.model.live) * states * parts))
         for first in range(0, total, length):
             last = min(first + length, total)
-            mesh = np.interp(np.arange(first * parts, last * parts + 1) / parts, marks, ages)
-            matrices = self._stride_matrices(model, mesh, step)
+            mesh = np.interp(np.arange(first * parts, last * parts + 1) / parts, marks, self.ages)
+            matrices = self._stride_matrices(mesh)
             # The two ways to accelerate differ only in whether the weights come before or after the steps are chained.
             if self.stepwise:
                 path = _chain(now, (weights @ matrices)[:, :, None])
@@ -57,23 +76,21 @@ class Method:
             low, high = places.searchsorted((first, last + 1))
             table[:, low:high] = combined[:, places[low:high] - first]
             now = path[:, :, -1]
-        table[:, 0] = 0
-        table[start, 0] = 1  # exactly, though the weights sum to 1 only to rounding
+        table[:, 0] = np.arange(states) == self.start  # exactly, though the weights sum to 1 only to rounding
         return table
 
-    def _stride_matrices(self, model: Model, mesh: Floats, step: float) -> Floats:
+    def _stride_matrices(self, mesh: Floats) -> Floats:
         """The matrix that crosses each stride in steps of h, of 2h and of 4h: from × to × run × stride."""
-        runs = self.acceleration + 1
-        matrices = np.empty((len(model.live), len(model.states), runs, (mesh.size - 1) >> self.acceleration))
+        matrices = []
         if self.scheme != "B":
             # Each end is read from just inside its step, so that a force may jump where two steps meet.
             inside = np.minimum(_INSIDE, np.diff(mesh) / 2)
-            both = self._generator(model, np.concatenate((mesh[:-1] + inside, mesh[1:] - inside)), step)
-        for run in range(runs):
+            both = self._generator(np.append(mesh[:-1] + inside, mesh[1:] - inside))
+        for run in range(self.acceleration + 1):
             ends = mesh[:: 2**run]
             half = (ends[1:] - ends[:-1]) / 2
             if self.scheme == "B":
-                before = after = half * self._generator(model, ends[:-1] + half, step)
+                before = after = half * self._generator(ends[:-1] + half)
             else:
                 before, after = both[..., : inside.size : 2**run], both[..., inside.size - 1 + 2**run :: 2**run]
                 before, after = half * before, half * after
@@ -82,17 +99,17 @@ class Method:
             steps = _step_matrices(before, after)
             for _ in range(self.acceleration - run):
                 steps = _product(steps[:, :, ::2], steps[:, :, 1::2])
-            matrices[:, :, run] = steps
-        return matrices
+            matrices.append(steps)
+        return np.stack(matrices, axis=2)
 
-    def _generator(self, model: Model, ages: Floats, step: float) -> Floats:
-        generator, parts = model.generator(ages), 2**self.acceleration
-        if (force := -generator.min()) * step * parts >= 2:
+    def _generator(self, ages: Floats) -> Floats:
+        generator, parts = self.model.generator(ages), 2**self.acceleration
+        if (force := -generator.min()) * self.step * parts >= 2:
             state, _, at = np.unravel_index(generator.argmin(), generator.shape)
             longest = f" Acceleration also takes steps {parts} times as long." if self.acceleration else ""
             raise StepTooLong(
-                f"A step of {step:g} breaks h < 2/mu: the total force out of {model.live[state]!r} is {force:.4g} at "
-                f"age {ages[at]:g}, and a probability could turn negative.{longest}",
+                f"A step of {self.step:g} breaks h < 2/mu: the total force out of {self.model.live[state]!r} is "
+                f"{force:.4g} at age {ages[at]:g}, and a probability could turn negative.{longest}",
                 f"Take a step below {2 / force / parts:.4g}, or give a tolerance.",
             )
         return generator

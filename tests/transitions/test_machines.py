@@ -59,28 +59,41 @@ def test_halving_ratios_stay_within_a_part():
     assert halving_ratios(table, "absolute").to_dict() == {"A": {"1/2": 4}, "B": {"1/2": 3}}
 
 
-def test_hexadecimal_chops_towards_zero():
-    assert Hexadecimal.from_decimal(Decimal("0.1")).digits == 0x19999999999999  # rounding would end in A
-    assert Hexadecimal.from_decimal(Decimal("-0.1")).digits == -0x19999999999999
-    assert (Hexadecimal(1) + Hexadecimal(15, -14)).to_decimal() == 1
-
-
 def exactly(number):
-    return number.digits * Fraction(16) ** number.exponent
+    return Fraction(number.units, Hexadecimal.from_decimal(Decimal(1)).units)
 
 
-numbers = st.builds(Hexadecimal, st.integers(-(16**14), 16**14).filter(bool), st.integers(-20, 0))
+def hexadecimal(digits, exponent):
+    return Hexadecimal(digits * 16 ** (80 + exponent))
+
+
+def last_place(value):
+    """The unit of a number's fourteenth hexadecimal digit."""
+    return next(unit for power in range(40, -70, -1) if abs(value) >= 16**13 * (unit := Fraction(16) ** power))
+
+
+def test_hexadecimal_chops_towards_zero():
+    for sign in 1, -1:  # rounding would end in A
+        assert exactly(Hexadecimal.from_decimal(sign * Decimal("0.1"))) * 16**14 == sign * 0x19999999999999
+    assert (hexadecimal(1, 0) + hexadecimal(15, -14)).to_decimal() == 1
+
+
+def test_a_hexadecimal_sum_keeps_one_guard_digit_and_no_more():
+    assert exactly(hexadecimal(1, 0) - hexadecimal(1, -14)) == 1 - Fraction(16) ** -14
+    assert exactly(hexadecimal(1, 0) - hexadecimal(15, -15)) == 1
+
+
+numbers = st.builds(hexadecimal, st.integers(-(16**14), 16**14).filter(bool), st.integers(-20, 0))
 
 
 @given(numbers, numbers, st.sampled_from([operator.mul, operator.truediv]))
 def test_hexadecimal_products_are_the_exact_ones_chopped(a, b, operation):
-    found, exact = operation(a, b), operation(exactly(a), exactly(b))
-    assert 16**13 <= abs(found.digits) < 16**14
-    assert found.digits == int(exact / Fraction(16) ** found.exponent)
+    exact = operation(exactly(a), exactly(b))
+    assert exactly(operation(a, b)) == int(exact / last_place(exact)) * last_place(exact)
 
 
 @given(numbers, numbers, st.sampled_from([operator.add, operator.sub]))
 def test_hexadecimal_sums_are_good_to_the_last_digit(a, b, operation):
-    found = operation(a, b)
-    last_place = Fraction(16) ** max(a.exponent, b.exponent, found.exponent)
-    assert abs(exactly(found) - operation(exactly(a), exactly(b))) < last_place * Fraction(17, 16)
+    exact = operation(exactly(a), exactly(b))
+    unit = last_place(max(exact, exactly(a), exactly(b), key=abs))
+    assert abs(exactly(operation(a, b)) - exact) < unit * Fraction(17, 16)

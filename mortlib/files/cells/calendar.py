@@ -43,7 +43,7 @@ def dates(column: Column, dayfirst: bool | None = None, latest_year: int | None 
         latest_year: The user's word on two-digit years: each is the last such year up to this one.
     """
     if dayfirst is not None:
-        options.flag("dayfirst", dayfirst)
+        options.flags(dayfirst=dayfirst)
     if latest_year is not None and not (isinstance(latest_year, Integral) and 1000 <= latest_year <= 9999):
         raise DataError(f"latest_year={latest_year!r} is not a year. Give four digits, such as 2025.")
     codes, texts = _distinct(column)

@@ -56,7 +56,8 @@ def _draw_laws(ax: Axes, results: Mapping[str, DerasTable]) -> None:
 
 def years_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
     """One law's q at old ages in several periods: by age in the first and last, and by period at every tenth age."""
-    figure, (by_age, by_period) = plots.panels(1, 2, size=(8.4, 4.6), sharey=True)
+    titles = title, "Lines: life tables. Marks: observed"
+    figure, (by_age, by_period) = plots.panels(titles, "Age", f"{_Q} (log scale)", 4.6, log=True, sharey=True)
     curves = pd.concat({period: result.curves.loc[_OLD:] for period, result in results.items()})
     curves = curves[curves > 0]
     for period, marker in {min(results): "o", max(results): "^"}.items():
@@ -67,10 +68,9 @@ def years_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
         by_period.plot(q["joined"], "_-", color=plots.GREY)
         _observed(by_period, q["observed"])
         by_period.text(len(q) - 0.7, q["joined"].iloc[-1], f"age {age}", va="center")
-    by_age.set(xlabel="Age", ylabel=f"{_Q} (log scale)", yscale="log", title=plots.plain(title))
     plots.decimal_ticks(by_age)
     by_age.legend()
-    by_period.set(xlabel="Year", title="Lines: life tables. Marks: observed")
+    by_period.set_xlabel("Year")
     by_period.tick_params("x", rotation=90)
     return figure
 
@@ -79,27 +79,25 @@ def sexes_chart(
     results: Mapping[str, Mapping[str, DerasTable]], official: Mapping[str, pd.Series], period: str
 ) -> Figure:
     """A panel for each sex: q from age 80 under each law, beside the q of the official method."""
-    figure, panels = plots.panels(1, len(results), size=(8.4, 4.8), sharey=True)
+    titles = [f"{sex.capitalize()}s, {period}" for sex in results]
+    figure, panels = plots.panels(titles, "Age", _Q, 4.8, sharey=True)
     for ax, (sex, tables) in zip(panels, results.items(), strict=True):
         _draw_laws(ax, tables)
         ax.plot(official[sex], color=plots.BLACK, ls="-", lw=1.2, label="Official method")
-        ax.set(xlabel="Age", title=f"{sex.capitalize()}s, {period}", xlim=(80, 110))
-    panels[0].set_ylabel(_Q)
+        ax.set_xlim(80, 110)
     return plots.with_legend(figure, 4)
 
 
 def residuals_chart(fits: Mapping[str, Mapping[str, LawFit]]) -> Figure:
     """A panel for each law: its standardised residuals by age, in each named population."""
-    figure, panels = plots.panels(2, 3, sharex=True, sharey=True)
-    for ax, law in zip(panels.flat, LAWS, strict=True):
+    titles = [law.title for law in LAWS.values()]
+    figure, panels = plots.panels(titles, "Age", "(Deaths − expected) / √expected", 6.2, 2, sharex=True, sharey=True)
+    for ax, law in zip(panels, LAWS, strict=True):
         ax.axhspan(-2, 2, color="#e6e6e6", lw=0, zorder=0)
         for (name, by_law), marker in zip(fits.items(), "o^sv", strict=False):
             if law in by_law:
                 ax.plot(by_law[law].residuals, marker=marker, lw=0.9, ms=3.5, label=plots.plain(name))
-        ax.set_title(LAWS[law].title)
-    figure.supxlabel("Age", fontsize="medium")
-    figure.supylabel("(Deaths − expected) / √expected", fontsize="medium")
-    panels[0, 1].legend(loc="upper center")
+    panels[1].legend(loc="upper center")
     return figure
 
 

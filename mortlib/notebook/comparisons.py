@@ -1,5 +1,6 @@
 """Ledger rows, shown in a notebook."""
 
+import re
 from html import escape
 
 import pandas as pd
@@ -9,7 +10,7 @@ from mortlib.compendium.ledger import Ledger, Row
 from mortlib.compendium.published import cell_name
 from mortlib.notebook.display import publish
 
-_MARKS = {"match": "", "explained": "†", "open": "?", "unchecked": "", "differs": "✗"}
+_MARKS = {"explained": "†", "open": "?", "differs": "✗"}
 _KEY = {
     "explained": "† differs, explained",
     "open": "? differs, open",
@@ -26,23 +27,18 @@ def show_comparison(ledger: Ledger, table: str, part: pd.DataFrame) -> None:
     caption += "".join(f"; {key}: {verdicts.count(name)}" for name, key in _KEY.items() if name in verdicts)
     if set(verdicts) == {"unchecked"}:
         caption = "Printed | computed. The printed values are for reference: this run gets no verdict"
-
-    def laid_out(html: bool) -> pd.DataFrame:
-        cells = [[_pair(row, html) if row else "" for row in line] for line in rows]
-        frame = pd.DataFrame(cells, index=part.index.rename(None), columns=part.columns.rename(part.index.name))
-        return frame.rename(index=escape, columns=escape) if html else frame
-
-    with pd.option_context("display.max_colwidth", None):
-        publish(laid_out(True).to_html(border=0, escape=False), laid_out(False).to_string(), caption + ".")
+    cells = [[_pair(row) if row else "" for row in line] for line in rows]
+    publish(pd.DataFrame(cells, part.index.rename(None), part.columns.rename(part.index.name)), f"{caption}.", _typeset)
 
 
-def _pair(row: Row, html: bool) -> str:
-    text = f"{row.printed} | {row.computed or '–'} {_MARKS[row.verdict]}".strip()
-    if not html:
-        return text
-    text = escape(text).replace(" ", "\N{NO-BREAK SPACE}").replace("-", "\N{MINUS SIGN}")
-    text = text.replace("|\N{NO-BREAK SPACE}", "| ")  # the one place where a narrow cell may wrap
-    return f"<b>{text}</b>" if _MARKS[row.verdict] else text
+def _pair(row: Row) -> str:
+    return f"{row.printed} | {row.computed or '–'} {_MARKS.get(row.verdict, '')}".strip()
+
+
+def _typeset(text: str) -> str:
+    """A narrow cell may wrap only after its bar. One that differs is bold."""
+    text = re.sub(r"(?<!\|) ", "\N{NO-BREAK SPACE}", text).replace("-", "\N{MINUS SIGN}")
+    return f"<b>{text}</b>" if text[-1:] in _MARKS.values() else text
 
 
 def show_claim(row: Row, test: str) -> None:

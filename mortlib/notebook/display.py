@@ -1,6 +1,7 @@
 """Tables and notices whose stored output is the same on every run, so that nbval can compare it."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
 
@@ -15,8 +16,7 @@ def show(table: pd.DataFrame | pd.Series, formats: str | Mapping[Any, str] = ".4
     for place, column in enumerate(frame.columns):
         spec = formats if isinstance(formats, str) else formats.get(column, ".4g")
         texts.iloc[:, place] = [_text(value, spec) for value in frame.iloc[:, place]]
-    with pd.option_context("display.max_colwidth", None):
-        publish(texts.to_html(border=0), texts.to_string(), caption)
+    publish(texts, caption)
 
 
 def _text(value: Any, spec: str) -> str:
@@ -28,13 +28,16 @@ def _text(value: Any, spec: str) -> str:
     return text if any(digit in text for digit in "123456789i") else text.replace("-", "", 1)  # no "-0.00"
 
 
-def publish(html: str, text: str, caption: str) -> None:
-    """Show a table, given as HTML and as text."""
+def publish(texts: pd.DataFrame, caption: str, typeset: Callable[[str], str] = str) -> None:
+    """Show a table of texts. `typeset` may mark up each cell, once it has been escaped."""
+    with pd.option_context("display.max_colwidth", None):
+        html, text = texts.to_html(border=0), texts.to_string()
+    html = re.sub(r"(?<=<td>).*(?=</td>)", lambda cell: typeset(cell[0]), html)
     heading = f"<p><em>{escape(caption)}</em></p>" if caption else ""
     # The two classes stop MathJax from reading a user's dollar signs as mathematics.
-    box = '<div class="tex2jax_ignore mathjax_ignore">{}<div style="overflow-x:auto">{}</div></div>'
-    compact = "".join(line.strip() for line in html.splitlines())
-    display({"text/html": box.format(heading, compact), "text/plain": f"{caption}\n{text}".strip("\n")}, raw=True)
+    box = f'<div class="tex2jax_ignore mathjax_ignore">{heading}<div style="overflow-x:auto">'
+    compact = "".join(map(str.strip, html.splitlines()))
+    display({"text/html": f"{box}{compact}</div></div>", "text/plain": f"{caption}\n{text}".strip("\n")}, raw=True)
 
 
 def prose(markdown: str) -> None:

@@ -1,10 +1,12 @@
 """Figures in one colour-blind-safe style. The modules of this package draw each subject's charts."""
 
 import io
+from collections.abc import Collection
 from typing import Any
 
 import matplotlib
 from cycler import cycler
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
@@ -31,17 +33,28 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def panels(rows: int, columns: int, *, size: tuple[float, float] | None = None, **shared: Any) -> tuple[Figure, Any]:
-    """A figure and its array of axes. `shared` takes Matplotlib's `sharex` and `sharey`."""
+def panels(
+    titles: Collection, xlabel: str, ylabel: str, height: float = 4.2, rows: int = 1, log: bool = False, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each title, which is drawn `plain`, with whole numbers along the bottom.
+
+    `log` makes the vertical axes logarithmic. `shared` takes Matplotlib's `sharex` and `sharey`.
+    """
     matplotlib.rcParams.update(_STYLE)
-    figure = Figure(figsize=size or (8.4, 0.8 + 2.7 * rows), dpi=100, layout="constrained")
-    return figure, figure.subplots(rows, columns, **shared)
+    columns = len(titles) // rows
+    figure = Figure(figsize=(8.6 if columns > 1 else 7.2, height), dpi=100, layout="constrained")
+    grid = figure.subplots(rows, columns, squeeze=False, **shared)
+    for ax, title in zip(grid.flat, titles, strict=True):
+        ax.set(title=plain(title), yscale="log" if log else "linear")
+        ax.locator_params("x", integer=True, steps=[1, 2, 5, 10])
+    setp(grid[-1], xlabel=xlabel)
+    setp(grid[:, 0], ylabel=ylabel)
+    return figure, figure.axes
 
 
-def axes(xlabel: str, ylabel: str, *, log: bool = False, title: str = "", height: float = 4.2) -> tuple[Figure, Axes]:
-    """A figure with one labelled pair of axes; `log` makes the vertical one logarithmic. The title is `plain`."""
-    figure, ax = panels(1, 1, size=(7.2, height))
-    ax.set(xlabel=xlabel, ylabel=ylabel, title=plain(title), yscale="log" if log else "linear")
+def axes(xlabel: str, ylabel: str, *, title: str = "", **settings: Any) -> tuple[Figure, Axes]:
+    """A figure of one panel."""
+    figure, (ax,) = panels([title], xlabel, ylabel, **settings)
     return figure, ax
 
 
@@ -55,11 +68,6 @@ def with_legend(figure: Figure, columns: int = 5) -> Figure:
     """Put the first panel's legend under the figure."""
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=columns)
     return figure
-
-
-def whole_ticks(ax: Axes) -> None:
-    """Whole numbers along the bottom, as for ages and years."""
-    ax.locator_params("x", integer=True, steps=[1, 2, 5, 10])
 
 
 def decimal_ticks(ax: Axes) -> None:

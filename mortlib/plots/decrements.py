@@ -73,17 +73,15 @@ def probabilities(results: Mapping[str, pd.DataFrame]) -> Figure:
     """q by age under each named result, one panel for each of the commonest causes. The first has its error band."""
     lead, first = next(iter(results.items()))
     causes = first["decrements"].groupby("cause").sum().nlargest(_PANELS).index
-    figure, axes = plots.panels(len(causes), 1, size=(7.6, 1.6 + 2.4 * len(causes)), sharex=True)
-    for ax, cause in zip(np.atleast_1d(axes), causes, strict=True):
+    titles = [str(cause)[:80] for cause in causes]
+    figure, axes = plots.panels(titles, "Age", "Probability q", 1.6 + 2.4 * len(causes), len(causes), sharex=True)
+    for ax, cause in zip(axes, causes, strict=True):
         q, error = first["q"][:, cause], first["std_error"][:, cause]
         low, high = (q - 2 * error).clip(lower=0), (q + 2 * error).clip(upper=1)
         ax.bar(q.index, high - low, 0.8, low, color="#d5e6f2", label=f"± 2 s.e. ({lead})")
         for marker, (name, result) in zip(_MARKERS, results.items(), strict=False):
             ax.plot(result["q"][:, cause], marker=marker, linestyle="", mfc="none", ms=6, label=name)
-        ax.set(ylabel="Probability q", title=plots.plain(cause)[:80])
         ax.use_sticky_edges = False
-    ax.set_xlabel("Age")
-    plots.whole_ticks(ax)
     return plots.with_legend(figure, 3)
 
 
@@ -95,5 +93,4 @@ def exposure(result: pd.DataFrame) -> Figure:
     if len(part := by_age["exposure"][by_age["coverage"] < 1]):
         ax.plot(part, "X", ms=8, color=plots.VERMILION, clip_on=False, label="No one at risk for some of the year")
         figure.legend(loc="outside lower center")
-    plots.whole_ticks(ax)
     return figure

@@ -31,11 +31,10 @@ def side_by_side(
     ylabel: str, groups: Mapping[str, _Curves], dots: _Curves, limits: tuple[float, float] | None = None
 ) -> Figure:
     """A panel of lines by age for each group, on one scale, with the same dots in each."""
-    figure, axes = plots.panels(1, len(groups), size=(8.4, 4), sharey=True)
-    for ax, (title, lines) in zip(axes, groups.items(), strict=True):
+    figure, axes = plots.panels(groups, "Age (years)", ylabel, sharey=True)
+    for ax, lines in zip(axes, groups.values(), strict=True):
         _draw(ax, lines, dots)
-        ax.set(xlabel="Age (years)", title=title)
-    axes[0].set(ylabel=ylabel, ylim=limits)
+    ax.set_ylim(limits)
     return plots.with_legend(figure, 4)
 
 
@@ -64,4 +63,3 @@ def _draw(ax: Axes, lines: _Curves, dots: _Curves) -> None:
         ax.plot(points, linestyle="none", marker=marker, color=colour, markerfacecolor="none", label=name)
     if ax.get_yscale() == "linear":
         ax.axhline(0, color=plots.BLACK, linewidth=0.6, linestyle="-", zorder=1)
-    plots.whole_ticks(ax)

@@ -1,6 +1,6 @@
 """Charts of Lee-Carter fits, their residuals and their forecasts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,19 +19,6 @@ _DATA: Any = {"color": plots.BLACK, "marker": "o", "markersize": 3.5, "linewidth
 _DOTS: Any = _DATA | {"linestyle": "none", "label": "Observed"}
 
 
-def _panels(
-    titles: Collection, xlabel: str, ylabel: str, height: float = 4.2, rows: int = 1, **shared: Any
-) -> tuple[Figure, list[Axes]]:
-    """A panel for each title, with whole numbers along the bottom."""
-    columns = len(titles) // rows
-    figure, _ = plots.panels(rows, columns, size=(8.8 if columns > 1 else 7.4, height), **shared)
-    for ax, title in zip(figure.axes, titles, strict=True):
-        ax.set(title=plots.plain(title), xlabel=xlabel)
-        plots.whole_ticks(ax)
-    figure.axes[0].set_ylabel(plots.plain(ylabel))
-    return figure, figure.axes
-
-
 def _shade(ax: Axes, band: pd.DataFrame, colour: str, label: str = "") -> None:
     ax.fill_between(band.index, band["lower"], band["upper"], color=colour, linewidth=0, label=label)
 
@@ -39,7 +26,7 @@ def _shade(ax: Axes, band: pd.DataFrame, colour: str, label: str = "") -> None:
 def parameters(fits: Mapping[str, LeeCarterFit]) -> Figure:
     """a, b and k side by side, for one or more named fits."""
     titles = ("Mean log death rate, a", "Response to the index, b", "Mortality index, k")
-    figure, row = _panels(titles, "Age", "", 3.2)
+    figure, row = plots.panels(titles, "Age", "", 3.2)
     for name, fit in fits.items():
         for ax, values in zip(row, (fit.ax, fit.bx, fit.kt), strict=True):
             ax.plot(values, label=plots.plain(name), linewidth=1.5)
@@ -49,7 +36,7 @@ def parameters(fits: Mapping[str, LeeCarterFit]) -> Figure:
 
 def residual_maps(fit: LeeCarterFit, tables: Mapping[str, ArrayLike]) -> Figure:
     """Maps of named tables of residuals, each with the ages and years of `fit`."""
-    figure, row = _panels(tables, "Year", "Age", sharey=True)
+    figure, row = plots.panels(tables, "Year", "Age", sharey=True)
     levels = BoundaryNorm([-3, -2, -1, 1, 2, 3], 256, extend="both")
     for ax, table in zip(row, tables.values(), strict=True):
         ax.grid(False)
@@ -66,7 +53,7 @@ def one_resample(fit: LeeCarterFit, table: ArrayLike, title: str) -> Figure:
 
 def correlograms(fit: LeeCarterFit, tables: Mapping[str, ArrayLike]) -> Figure:
     """The correlogram of the fit's own residuals, and of each named table. A ready correlogram will do for a table."""
-    figure, (ax,) = _panels([""], "Distance (cells)", "Correlation")
+    figure, ax = plots.axes("Distance (cells)", "Correlation")
     raw = correlogram(fit.residuals)
     distances = np.arange(len(raw)) + 1
     ax.plot(distances, raw, label="Raw residuals", **_DATA)
@@ -78,7 +65,7 @@ def correlograms(fit: LeeCarterFit, tables: Mapping[str, ArrayLike]) -> Figure:
 
 def block_sizes(printed: pd.DataFrame, draws: Mapping[str, Mapping[Any, np.ndarray]]) -> Figure:
     """Each row of Table 1, beside each of our runs. `draws[label][row]` is one run, or a stack whose first is drawn."""
-    figure, row = _panels("Row " + printed.index, "Horizon (years)", "Side of the block (cells)", 3.6, sharey=True)
+    figure, row = plots.panels("Row " + printed.index, "Horizon (years)", "Side of the block (cells)", 3.6, sharey=True)
     for ax, (name, sizes) in zip(row, printed.iterrows(), strict=True):
         ax.plot(sizes, label="Printed", **_DATA)
         for label, runs in draws.items():
@@ -88,7 +75,7 @@ def block_sizes(printed: pd.DataFrame, draws: Mapping[str, Mapping[Any, np.ndarr
 
 def e0_bands(observed: pd.Series, bands: Mapping[str, pd.DataFrame], title: str) -> Figure:
     """Figure 8: observed life expectancy with 90% bands. The last is shaded."""
-    figure, (ax,) = _panels([title], "Year", "Life expectancy at birth (years)", 5)
+    figure, ax = plots.axes("Year", "Life expectancy at birth (years)", title=title, height=5)
     for label, band in [*bands.items()][::-1]:
         (line,) = ax.plot(band["lower"], linewidth=1.4, label=f"{label}, 90% band")
         ax.plot(band["upper"], linewidth=1.4, color=line.get_color(), linestyle=line.get_linestyle())
@@ -104,7 +91,7 @@ def e0_bands(observed: pd.Series, bands: Mapping[str, pd.DataFrame], title: str)
 
 def shares(table: pd.DataFrame) -> Figure:
     """Figure 9: k's share of the variance by year, one line for each column."""
-    figure, (ax,) = _panels([""], "Year", "The index's share of the variance (%)")
+    figure, ax = plots.axes("Year", "The index's share of the variance (%)")
     ax.plot(100 * table, label=table.columns)
     ax.axhline(98, color=plots.GREY, linestyle=":", label="Lee and Carter's 98%")
     ax.set_ylim(0, 105)
@@ -122,14 +109,14 @@ def _draw_fan(ax: Axes, forecast: Forecast, values: pd.DataFrame, observed: pd.S
 
 def fan(forecast: Forecast, values: pd.DataFrame, ylabel: str, observed: pd.Series | None = None) -> Figure:
     """A fan chart of one replicate × year table, after its history."""
-    figure, (ax,) = _panels([""], "Year", ylabel)
+    figure, ax = plots.axes("Year", plots.plain(ylabel))
     _draw_fan(ax, forecast, values, observed)
     return plots.with_legend(figure)
 
 
 def rate_fans(fit: LeeCarterFit, forecast: Forecast, ages: list[int]) -> Figure:
     """Fan charts of the death rate at a few ages, after the crude rates."""
-    figure, row = _panels([f"Age {age}" for age in ages], "Year", "Deaths per 1,000 person-years", 3.7)
+    figure, row = plots.panels([f"Age {age}" for age in ages], "Year", "Deaths per 1,000 person-years", 3.7)
     crude = (1000 * fit.data.deaths / fit.data.exposures).T
     for ax, age in zip(row, ages, strict=True):
         _draw_fan(ax, forecast, 1000 * forecast.rates(age), crude[age])
@@ -142,7 +129,7 @@ def coverages(results: Mapping[str, pd.DataFrame]) -> Figure:
     table: Any = 100 * pd.concat(results, axis="columns").reorder_levels([2, 0, 1], axis="columns")
     horizons = table.columns.unique(0)
     shown = [1, horizons[:10][-1], horizons[-1]]
-    figure, row = _panels(
+    figure, row = plots.panels(
         [f"Year {n} of the forecast" for n in shown], "Coverage (%)", "", 3.4, sharex=True, sharey=True
     )
     for ax, ahead in zip(row, shown, strict=True):
@@ -160,7 +147,7 @@ def back_tests(results: Mapping[str, pd.DataFrame], narrow: str, wide: str) -> F
     tests: Any = {
         f"{name}, {window}": table.xs(window) for name, table in results.items() for window in table.index.unique(0)
     }
-    figure, grid = _panels(tests, "Year", "Life expectancy (years)", 5.6, len(results), sharex=True, sharey="row")
+    figure, grid = plots.panels(tests, "Year", "Life expectancy (years)", 5.6, len(results), sharex=True, sharey="row")
     for ax, bands in zip(grid, tests.values(), strict=True):
         _shade(ax, bands.loc[wide], _PALE, wide)
         _shade(ax, bands.loc[narrow], _DEEP, narrow)

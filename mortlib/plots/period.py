@@ -20,11 +20,11 @@ def rates_chart(table: pd.DataFrame, title: str) -> Figure:
 
 def survival_chart(table: pd.DataFrame, title: str) -> Figure:
     """Survivors and life expectancy by age, side by side."""
-    figure, (left, right) = plots.panels(1, 2)
+    figure, (left, right) = plots.panels(["", ""], "Age", "Survivors $l_x$", 3.5)
     left.plot(table["lx"])
-    left.set(xlabel="Age", ylabel="Survivors $l_x$", ylim=(0, None))
+    left.set_ylim(0)
     left.yaxis.set_major_formatter("{x:,.0f}")
     right.plot(table["ex"])
-    right.set(xlabel="Age", ylabel="Life expectancy $e_x$ (years)", ylim=(0, None))
+    right.set(ylabel="Life expectancy $e_x$ (years)", ylim=0)
     figure.supxlabel(plots.plain(title), fontsize="medium")
     return figure

@@ -20,13 +20,12 @@ def by_age(table: pd.DataFrame, ylabel: str) -> Figure:
 def errors_by_age(survival: pd.DataFrame, exact: pd.Series, step: Fraction) -> Figure:
     """Each scheme's error by age, on axes that stay fixed as the step changes."""
     error = survival.sub(exact, axis="index").abs().iloc[1:]
-    figure, (left, right) = plots.panels(1, 2, size=(8.4, 3.8))
+    titles = f"Error, h = {step}", f"Proportionate error, h = {step}"
+    figure, (left, right) = plots.panels(titles, "Age (years)", "|approximate − exact|", 3.8, log=True)
     plots.lines(left, error)
     plots.lines(right, error.div(exact.iloc[1:], axis="index"))
-    left.set(title=f"Error, h = {step}", ylabel="|approximate − exact|", ylim=(1e-12, 1e-3))
-    right.set(title=f"Proportionate error, h = {step}", ylabel="|approximate − exact| / exact", ylim=(1e-12, 1))
-    for ax in left, right:
-        ax.set(xlabel="Age (years)", yscale="log")
+    left.set_ylim(1e-12, 1e-3)
+    right.set(ylabel="|approximate − exact| / exact", ylim=(1e-12, 1))
     right.legend(title="Scheme", loc="upper left")
     return figure
 
@@ -44,8 +43,8 @@ def by_step(errors: pd.DataFrame, ylabel: str, *, printed: pd.Series | None = No
 
 def diagram(moves: Iterable[tuple[str, str]], places: Mapping[str, tuple[float, float]]) -> Figure:
     """The states as boxes, at places in the unit square, with an arrow for each transition."""
-    figure, ax = plots.panels(1, 1, size=(5.0, 2.4))
-    ax.set(xlim=(-0.25, 1.25), ylim=(-0.2, 1.2))
+    figure, ax = plots.axes("", "", height=2.4)
+    ax.set(xlim=(-0.6, 1.6), ylim=(-0.2, 1.2))
     ax.set_axis_off()
     style = {"boxstyle": "round,pad=0.6", "facecolor": "white", "edgecolor": plots.BLUE, "linewidth": 1.8}
     boxes = {

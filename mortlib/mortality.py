@@ -95,7 +95,7 @@ class MortalityData:
         Returns:
             The smaller `MortalityData`. Asking for an age or year that is not there is an error.
         """
-        rows, columns = _chosen(self.deaths.index, ages), _chosen(self.deaths.columns, years)
+        rows, columns = chosen(self.deaths.index, ages), chosen(self.deaths.columns, years)
         open_age = self.open_age if self.open_age in rows else None
         return replace(
             self, deaths=self.deaths.loc[rows, columns], exposures=self.exposures.loc[rows, columns], open_age=open_age
@@ -190,8 +190,8 @@ def _surface(table: Any, what: str) -> pd.DataFrame:
 
 
 def _axis(labels: pd.Index, name: str, what: str, highest: int) -> pd.Index:
-    values = pd.to_numeric(pd.Series([str(label) for label in labels]), errors="coerce").to_numpy(dtype=float)
-    if (bad := ~((values >= 0) & (values <= highest) & (values == np.floor(values)))).any():
+    values = pd.to_numeric([*map(str, labels)], errors="coerce")
+    if (bad := values != values.round().clip(0, highest)).any():
         raise DataError(
             f"{what} has the {name} {str(labels[bad.argmax()])!r}. Each must be a whole number up to "
             f"{highest}, with ages down and years across. Give an open group by its first age, and as open_age."
@@ -202,18 +202,17 @@ def _axis(labels: pd.Index, name: str, what: str, highest: int) -> pd.Index:
     return axis
 
 
-def _chosen(axis: pd.Index, wanted: Any) -> pd.Index:
+def chosen(axis: pd.Index, wanted: Any) -> pd.Index:
+    """The labels of an axis that are `wanted`, which must all be there. None wants them all."""
     if wanted is None:
         return axis
-    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
-        raise DataError(f"{axis.name}s must be a list or a range, such as [{axis[0]}], not {wanted!r}.")
     held = "no years" if axis.name == "year" and list(axis) == [NO_YEAR] else f"{axis.name}s {spans(axis)}"
     kept = []
-    for value in wanted:
-        if not isinstance(value, int | float | np.number) or value not in axis:
+    for value in wanted if pd.api.types.is_list_like(wanted) else []:
+        if not isinstance(value, Real) or value not in axis:
             shown = repr(value) if isinstance(value, str) else value
             raise DataError(f"There is no {axis.name} {shown} in the data, which has {held}. Select among those.")
         kept.append(value)
     if not kept:
-        raise DataError(f"No {axis.name}s were selected. The data has {held}.")
+        raise DataError(f"{axis.name}s must be a list or a range, and not empty, such as [{axis[0]}].")
     return axis[axis.isin(kept)]

@@ -4,6 +4,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from pandas.api.types import is_list_like
 
 from mortlib.errors import DataError
 
@@ -14,6 +15,13 @@ def whole(name: str, value: Any, least: int, most: float = np.inf) -> int:
         span = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
         raise DataError(f"{name} is {value!r}. It must be a whole number {span}.")
     return int(value)
+
+
+def pair(name: str, value: Any, example: str) -> list[int]:
+    """Two whole numbers from 1."""
+    if len(parts := several(value)) != 2 or isinstance(value, set):
+        raise DataError(f"{name} is {value!r}. Give two whole numbers, such as {example}.")
+    return [whole(f"A part of {name}", part, 1) for part in parts]
 
 
 def between(name: str, value: Any, low: float, high: float, example: str) -> float:
@@ -35,6 +43,11 @@ def flags(**values: Any) -> None:
     for name, value in values.items():
         if not isinstance(value, bool | np.bool_):
             raise DataError(f"{name} is {value!r}. It must be True or False.")
+
+
+def several(value: Any) -> list:
+    """The values of an option that takes one or a list of them."""
+    return [*value] if is_list_like(value) else [value]
 
 
 def _is_number(value: object) -> bool:

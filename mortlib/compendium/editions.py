@@ -33,21 +33,16 @@ def write_student_edition(root: Path, folder: Path) -> None:
     lessons = {
         path.name: for_students(nbformat.read(path, 4))
         for path in contents.notebooks(root)
-        if contents.name_of(path) != contents.SCORECARD  # it sums up the audits
+        if not contents.is_last(path)  # it sums up the audits
     }
-    texts = [(name, cell) for name in lessons for cell in lessons[name].cells if cell.cell_type == "markdown"]
-    headings = [(name, title) for name, cell in texts for title in re.findall(r"^#+ (.+)", cell.source, re.MULTILINE)]
-    targets = {*lessons, *(f"{name}#{title}".replace(" ", "-").lower() for name, title in headings)}
-    for name, cell in texts:
-        cell.source = _without_dead_links(cell.source, name, targets)
-    write_unedited({name: nbformat.writes(lesson).encode() for name, lesson in lessons.items()}, folder)
 
-
-def _without_dead_links(text: str, page: str, targets: set[str]) -> str:
     def mended(link: re.Match[str]) -> str:
-        target = link["target"]
-        if not target or targets & {target.lower(), f"{page}{target}".lower()}:
-            return link[0]
-        return f"{link['words']} (in the full edition)"
+        page, _, heading = (link["target"] or "").partition("#")
+        lives = page in ("", *lessons) and heading != "Audit"
+        return link[0] if lives else f"{link['words']} (in the full edition)"
 
-    return _LINK.sub(mended, text)
+    for lesson in lessons.values():
+        for cell in lesson.cells:
+            if cell.cell_type == "markdown":
+                cell.source = _LINK.sub(mended, cell.source)
+    write_unedited({name: nbformat.writes(lesson).encode() for name, lesson in lessons.items()}, folder)

@@ -1,6 +1,6 @@
 """What makes a member's record bad, and how bad records are reported."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -25,17 +25,17 @@ def find_faults(entry: np.ndarray, leave: np.ndarray, planned: np.ndarray | floa
 
 
 def sound_records(
-    faults: Mapping[str, np.ndarray], name: Callable[[np.ndarray], str], source: str, *, drop_bad: bool
+    faults: Mapping[str, np.ndarray], rows: np.ndarray | pd.Index, source: str, *, drop_bad: bool
 ) -> np.ndarray:
     """Which records have no fault. The others raise, or with `drop_bad` are reported in a warning.
 
-    Each is reported once, under its first fault. `name` turns their positions into words that let a user find them.
+    Each is reported once, under its first fault. `rows` are their labels in `source`.
     """
     options.flags(drop_bad=drop_bad)
     bad, report = np.zeros_like(faults["the exit is missing"]), ""
     for fault, has_it in faults.items():
-        if (places := np.flatnonzero(has_it & ~bad)).size:
-            report += f"\n- {fault}: {name(places)}"
+        if len(found := rows[has_it & ~bad]):
+            report += f"\n- {fault}: {named(found)}"
             bad |= has_it
     count = f"{bad.sum():,} of {bad.size:,} records"
     if bad.all():

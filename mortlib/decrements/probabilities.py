@@ -10,7 +10,6 @@ from mortlib.decrements.faults import TIE, find_faults, named, sound_records
 from mortlib.decrements.lives import NO_DECREMENT, Lives
 from mortlib.errors import DataError, warn
 
-_NEEDED = "entry_age", "exit_age", "cause"
 _AGES = "entry_age", "exit_age", "planned_exit_age"
 _HALF_A_DAY = 0.5 / 365.25
 
@@ -51,16 +50,19 @@ def decrement_probabilities(
     """
     options.one_of("method", method, *METHODS)
     _check_table(records)
-    entry, leave, planned = (_ages(records, name) for name in _AGES)
+    source = "records"
+    if records.index.has_duplicates:
+        source, records = "records, by position from 0", records.reset_index(drop=True)
+    entry, leave, planned = (_ages(records, name, source) for name in _AGES)
     cause, names = _causes(records["cause"])
 
     if (staying := np.isnan(leave) & ~np.isnan(entry) & (cause == NO_DECREMENT)).sum() > 1:
         raise DataError(
-            f"records, {_rows(records, np.flatnonzero(staying))}: the exit is missing. For a member who is still in, "
+            f"{source}, {named(records.index[staying])}: the exit is missing. For a member who is still in, "
             "give the age at the end of the study. To leave such members out would inflate every rate."
         )
     faults = find_faults(entry, leave, planned)
-    sound = sound_records(faults, lambda bad: _rows(records, bad), "records", drop_bad=drop_bad)
+    sound = sound_records(faults, records.index, source, drop_bad=drop_bad)
     entry, leave, planned = _tied(np.stack([entry, leave, planned]))
     leave[(leave == entry) & (cause != NO_DECREMENT)] += _HALF_A_DAY
     used = sound & (entry < leave)  # a stay of no length is never at risk
@@ -91,18 +93,12 @@ def decrement_probabilities(
 def _check_table(records: pd.DataFrame) -> None:
     if not isinstance(records, pd.DataFrame):
         raise DataError(f"records must be a DataFrame, not {type(records).__name__}. Read a file with read_records.")
-    headings = list(records.columns)
-    if missing := [name for name in _NEEDED if name not in headings]:
-        raise DataError(f"records has no column {' or '.join(missing)}. It needs {', '.join(_NEEDED)}.")
-    if twice := [name for name in (*_AGES, "cause") if headings.count(name) > 1]:
-        raise DataError(f"records has two columns called {twice[0]}. Keep one.")
+    for name in (*_AGES, "cause"):
+        if (count := [*records].count(name)) != 1 and (count or name != "planned_exit_age"):
+            raise DataError(f"records has {count or 'no'} columns called {name}. It needs one.")
     if records.empty:
         raise DataError("records has no rows. It needs one for each life.")
     limits.refuse_above(limits.ROWS, len(records), "records", "Split them into groups.")
-
-
-def _rows(records: pd.DataFrame, places: np.ndarray) -> str:
-    return named(records.index[places]) if records.index.is_unique else f"{named(places)}, by position from 0"
 
 
 def _tied(ages: np.ndarray) -> np.ndarray:
@@ -111,13 +107,13 @@ def _tied(ages: np.ndarray) -> np.ndarray:
     return ages.round(9) if ((gaps > 0) & (gaps < TIE)).any() else ages
 
 
-def _ages(records: pd.DataFrame, name: str) -> np.ndarray:
+def _ages(records: pd.DataFrame, name: str, source: str) -> np.ndarray:
     column = records.get(name, pd.Series(np.nan, records.index))
     if column.dtype.kind in "bcmM":
         raise DataError(f"{name} holds {column.dtype} values, not ages in years. read_records turns dates into ages.")
     numbers = pd.to_numeric(column if column.dtype.kind in "iuf" else column.astype(str), errors="coerce")
-    if (wrong := np.flatnonzero(numbers.isna() & column.notna())).size:
-        raise DataError(f"{name} in {_rows(records, wrong[:1])} is {column.iloc[wrong[0]]!r}. It must be a number.")
+    if len(wrong := column[numbers.isna() & column.notna()]):
+        raise DataError(f"{source}: {name} in row {wrong.index[0]} is {wrong.iloc[0]!r}. It must be a number.")
     return numbers.to_numpy(dtype=float, na_value=np.nan)
 
 

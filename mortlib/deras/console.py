@@ -12,6 +12,7 @@ from mortlib.deras.options import GRAPHS, LAW_LETTERS, WEIGHT_LETTERS, Options, 
 from mortlib.errors import DataError
 from mortlib.options import one_of
 
+_NAMED = {"input", "output_dir", "sum", *Options.__annotations__}
 _DESCRIPTION = """\
 Build life tables from DeRaS input files. Give either the DeRaS console's own
 arguments, in its order, for one table, or --input and other named options, for
@@ -78,34 +79,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(parser=parser)
     parser.add_argument_group("one table: the DeRaS console's arguments", _TWELVE)
     parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
-    many = parser.add_argument_group("many tables: named options")
-
-    def option(name: str, meaning: str, **how: Any) -> None:
-        """It is stored as "--name", and only if it is given, so that the defaults are those of `Options`."""
-        many.add_argument(name, dest=name, default=argparse.SUPPRESS, help=meaning, **how)
-
+    # An option that is not given is left out, so that the defaults are those of `Options`.
+    option = parser.add_argument_group("many tables: named options", argument_default=argparse.SUPPRESS).add_argument
     several = partial(option, nargs="+", action="extend")
-    several("--input", "input files, or .flist lists of them", metavar="FILE")
-    option("--output-dir", "made if need be; files of the same names are replaced", metavar="DIR")
-    several(
-        "--laws", "letters or names, or all (default: t)", type=_choice(LAW_LETTERS | {"all": "all"}), metavar="LAW"
-    )
-    option("--years", "such as 2010 or 2001-2011 (default: all in the file)", type=_span, metavar="YEARS")
-    option("--sum", "one table for the sum of those years", action="store_true")
-    option("--weights", "e, l or d (default: d)", type=_choice(WEIGHT_LETTERS), metavar="WEIGHTS")
-    option(
-        "--moving-weights",
-        "true or false (default: true)",
-        type=_choice({"true": True, "false": False}),
-        metavar="TRUTH",
-    )
-    option("--fit-ages", "default: 65-90", type=_span, metavar="AGES")
-    option("--top-age", "default: 110", type=int, metavar="AGE")
-    option("--abridged", "ages 0, 1, 5, 10 and so on", action="store_true")
-    option("--combined", "one output file for each input file", action="store_true")
-    several("--graphs", "laws and years are the two combined graphs", choices=[*GRAPHS, "all"])
-    option("--delimiter", 'of the output files (default: ";")', type=_delimiter, metavar="MARK")
-
+    several("--input", help="input files, or .flist lists of them", metavar="FILE")
+    option("--output-dir", help="made if need be; files of the same names are replaced", metavar="DIR")
+    several("--laws", help="letters or names, or all (default: t)", type=_choice(LAW_LETTERS | {"all": "all"}))
+    option("--years", help="such as 2010 or 2001-2011 (default: all in the file)", type=_span)
+    option("--sum", help="one table for the sum of those years", action="store_true")
+    option("--weights", help="e, l or d (default: d)", type=_choice(WEIGHT_LETTERS))
+    option("--moving-weights", help="true or false (default: true)", type=_choice({"true": True, "false": False}))
+    option("--fit-ages", help="default: 65-90", type=_span)
+    option("--top-age", help="default: 110", type=int)
+    option("--abridged", help="ages 0, 1, 5, 10 and so on", action="store_true")
+    option("--combined", help="one output file for each input file", action="store_true")
+    several("--graphs", help="laws and years are the two combined graphs", choices=[*GRAPHS, "all"])
+    option("--delimiter", help='of the output files (default: ";")', type=_delimiter)
     reading = parser.add_argument_group("for an input file that can be read in two ways")
     reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="its decimal mark, a point or a comma")
     reading.add_argument("--encoding", help="its encoding, such as cp1250")
@@ -118,11 +107,13 @@ def run(given: argparse.Namespace) -> int:
         named = _named(given)
         if words := given.words:
             if named:
-                raise DataError(f"--{min(named)} goes with --input, and not with the DeRaS console's arguments.")
+                raise DataError(
+                    f"--{min(named).replace('_', '-')} goes with --input, not the DeRaS console's arguments."
+                )
             named = _named(given.parser.parse_args(_spelt_out(words)))
-        if not {"input", "output-dir"} <= set(named):
+        if not {"input", "output_dir"} <= set(named):
             raise DataError("Give the DeRaS console's arguments, or both --input and --output-dir.")
-        files, place = named.pop("input"), named.pop("output-dir")
+        files, place = named.pop("input"), named.pop("output_dir")
         options = _options(named)
     except DataError as error:
         given.parser.error(str(error))
@@ -145,7 +136,7 @@ def run(given: argparse.Namespace) -> int:
 
 
 def _named(given: argparse.Namespace) -> dict[str, Any]:
-    return {name[2:]: value for name, value in vars(given).items() if name.startswith("--")}
+    return {name: value for name, value in vars(given).items() if name in _NAMED}
 
 
 def _spelt_out(words: list[str]) -> list[str]:
@@ -176,7 +167,7 @@ def _options(named: dict[str, Any]) -> Options:
     every = {"laws": LAW_LETTERS.values(), "graphs": GRAPHS[-2:] if "abridged" in named else GRAPHS}
     for name in every.keys() & named:
         named[name] = tuple(every[name] if "all" in named[name] else dict.fromkeys(named[name]))
-    return Options(summed=named.pop("sum", False), **{name.replace("-", "_"): value for name, value in named.items()})
+    return Options(summed=named.pop("sum", False), **named)
 
 
 def _tell(kind: str, text: str) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mortlib import options
 from mortlib.by_age import Floats
-from mortlib.errors import DataError, FitError, warn
+from mortlib.errors import FitError, warn
 from mortlib.laws import LAWS, LawFit, fit_law
 from mortlib.life_tables import smoothing
 from mortlib.life_tables.core import abridge, life_table
@@ -88,7 +88,8 @@ def deras_life_table(
     """
     options.one_of("sex", sex, *SEXES)
     options.flags(abridged=abridged)
-    first, last = _checked_ages(fit_ages)
+    first, last = options.pair("fit_ages", fit_ages, "(65, 90), the first and the last age")
+    options.whole("The last fitting age", last, first + 1, _OLDEST)
     top_age = options.whole("top_age", top_age, 5, _OLDEST)
     d, p = smoothing.counts_from_birth(deaths, population)
     observed = smoothing.observed_qx(d, p, births)
@@ -128,15 +129,6 @@ def join(observed: Floats, smoothed: Floats, law: Floats, sdmin: int) -> Floats:
     own[np.isnan(smoothed).argmax() - 1 :] = np.nan
     # Below sdmin the law may be outside the ages that it was fitted to, and even negative.
     return smoothing.blend(own, np.where((ages < sdmin) & (law < 0), own, law), sdmin)
-
-
-def _checked_ages(fit_ages: tuple[int, int]) -> tuple[int, int]:
-    try:
-        first, last = fit_ages
-    except (TypeError, ValueError):
-        raise DataError(f"fit_ages is {fit_ages!r}. Give the first and the last age, such as (65, 90).") from None
-    first = options.whole("The first fitting age", first, 1, _OLDEST - 1)
-    return first, options.whole("The last fitting age", last, first + 1, _OLDEST)
 
 
 def close_table(q: Floats, a0: float, top_age: int) -> pd.DataFrame:

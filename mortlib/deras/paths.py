@@ -8,7 +8,7 @@ from os.path import exists, expanduser
 from pathlib import Path, PureWindowsPath
 
 from mortlib.errors import DataError, warn
-from mortlib.files.opening import open_lines
+from mortlib.files.opening import open_sheets
 
 ENDINGS = (".csv", ".xls", ".xlsx", ".flist")
 
@@ -57,10 +57,8 @@ def is_list(path: Path) -> bool:
 
 def read_list(path: Path, encoding: str | None = None) -> list[str]:
     """The paths in a list, one a line, as they are written."""
-    entries = [entry for line in open_lines(path, encoding=encoding) if (entry := line.strip('"').strip())]
-    if not entries:
-        raise DataError(f"{path.name} lists no files. Write the path of one input file on each line.")
-    return entries
+    grid, *_ = open_sheets(path, encoding=encoding, delimiter="\t")
+    return [line.strip('" ') for cell in grid.cells.ravel().tolist() for line in cell.splitlines()]
 
 
 def listed_path(entry: str, listing: Path) -> Path:

@@ -1,10 +1,11 @@
 """A file as a rectangle of text cells, and a run of those cells that knows where it came from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from mortlib import limits
@@ -84,6 +85,11 @@ class Column:
     def take(self, which: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Column":
         """Some of the cells."""
         return replace(self, rows=self.rows[which], places=self.places[which])
+
+    def map(self, read: Callable[[str], object]) -> NDArray[np.object_]:
+        """What `read` makes of each cell. It is called once for each different text."""
+        codes, texts = pd.factorize(self.texts)
+        return np.fromiter(map(read, texts), object)[codes]
 
     def where(self, index: int) -> str:
         """Name a cell, as in: mine.csv, row 7, column C ("deaths")."""

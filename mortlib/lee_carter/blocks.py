@@ -1,7 +1,5 @@
 """Resample a table of residuals in rectangular blocks (Liu and Braun, section 4.2)."""
 
-from typing import Any
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -15,7 +13,12 @@ class Blocks:
     def __init__(self, residuals: np.ndarray, size: tuple[int, int]) -> None:
         self._shape = ages, years = residuals.shape
         self._observed = residuals[~np.isnan(residuals)]
-        height, width = _checked(size, ages, years)
+        height, width = options.pair("block", size, "(15, 10), for ages and years")
+        if height > ages or width > years:
+            raise DataError(
+                f"A block of {height} ages × {width} years is larger than the table, which has {ages} ages × {years} "
+                "years. Choose a smaller block=(ages, years)."
+            )
         self._tiles = (-(-ages // height), -(-years // width))
         # A block is a stack of strips, each one age by `width` years. Strip i starts at cell i, counting along the
         # rows, so the strip below it is i + years.
@@ -39,15 +42,3 @@ class Blocks:
             empty = np.isnan(tables)
             tables[empty] = rng.choice(self._observed, np.count_nonzero(empty))
         return tables
-
-
-def _checked(size: Any, ages: int, years: int) -> tuple[int, int]:
-    if not isinstance(size, tuple | list | np.ndarray) or np.shape(np.array(size, dtype=object)) != (2,):
-        raise DataError(f"block is {size!r}. Give two whole numbers, (ages, years), such as (15, 10).")
-    height, width = (options.whole("A side of the block", side, 1) for side in size)
-    if height > ages or width > years:
-        raise DataError(
-            f"A block of {height} ages × {width} years is larger than the table, which has {ages} ages × {years} "
-            "years. Choose a smaller block=(ages, years)."
-        )
-    return height, width

@@ -1,6 +1,5 @@
 """What a national life table is built from: deaths, mid-year population and births."""
 
-import numbers
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,7 +7,7 @@ import pandas as pd
 from mortlib import by_age, options
 from mortlib.errors import DataError
 from mortlib.life_tables.infants import infant_a0
-from mortlib.mortality import SEXES, MortalityData
+from mortlib.mortality import SEXES, MortalityData, chosen
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,16 +86,11 @@ class VitalCounts:
         They are the first three arguments of `deras_life_table` and `czso_life_table`. A count that is missing in
         one of the years is missing from the sum.
         """
-        last = first if last is None else last
-        if not (isinstance(first, numbers.Integral) and isinstance(last, numbers.Integral) and first <= last):
-            raise DataError(f"{first!r} to {last!r} is not a period. Give whole years, the earlier first.")
-        held = self.deaths.columns
-        if (absent := next((year for year in range(first, last + 1) if year not in held), None)) is not None:
-            raise DataError(f"There is no data for {absent}. The years run from {held.min()} to {held.max()}.")
-        deaths, population = (
-            table.loc[:, first:last].sum(axis=1, skipna=False) for table in (self.deaths, self.population)
-        )
-        return deaths.rename("Dx"), population.rename("Px"), float(self.births.loc[first:last].sum(skipna=False))
+        first = options.whole("The first year", first, 0)
+        last = first if last is None else options.whole("The last year", last, first)
+        years = chosen(self.deaths.columns, range(first, last + 1))
+        deaths, population = (table[years].sum(axis=1, skipna=False) for table in (self.deaths, self.population))
+        return deaths.rename("Dx"), population.rename("Px"), float(self.births[years].sum(skipna=False))
 
 
 def deras_a0(m0: float, sex: str) -> float:

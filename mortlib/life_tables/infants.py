@@ -3,6 +3,7 @@
 import math
 from numbers import Real
 
+from mortlib import options
 from mortlib.errors import DataError
 
 # Each rule is made of straight lines in the death rate at age 0, given as (from this rate up, intercept, slope).
@@ -23,9 +24,7 @@ def infant_a0(m0: float, sex: str, rule: dict[str, list] = AGE_0["coale-demeny"]
     >>> round(infant_a0(0.01, "male"), 5), infant_a0(0.2, "female")
     (0.07184, 0.35)
     """
-    if sex not in ("male", "female"):
-        raise DataError(f'sex is {sex!r}. The rule for infants needs "male" or "female".')
     if not isinstance(m0, Real) or not 0 <= m0 < math.inf:
         raise DataError(f"The death rate at age 0 is {m0}. It must be a finite number, and not negative.")
-    _, intercept, slope = max(line for line in rule[sex] if line[0] <= m0)
+    _, intercept, slope = max(line for line in rule[options.one_of("sex", sex, *rule)] if line[0] <= m0)
     return float(intercept + slope * m0)

@@ -1,13 +1,11 @@
 """Observed probabilities of dying, their moving average, and how a law takes over from it."""
 
-import numbers
-
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from mortlib import by_age, limits
+from mortlib import by_age, limits, options
 from mortlib.by_age import Floats
 from mortlib.errors import DataError
 
@@ -31,8 +29,7 @@ def counts_from_birth(deaths: ArrayLike, population: ArrayLike) -> tuple[Floats,
 
 def observed_qx(deaths: Floats, population: Floats, births: float) -> Floats:
     """q = 1 - exp(-deaths / population), but deaths / births at age 0. NaN where there is no population."""
-    if not isinstance(births, numbers.Real) or not 0 < births < np.inf:
-        raise DataError(f"births is {births}. Give the number of live births in the same period as the deaths.")
+    options.between("births", births, 0, np.inf, "100000, the live births in the same period as the deaths")
     if deaths[0] > births:
         raise DataError(f"There are more infant deaths ({deaths[0]:g}) than births ({births:g}). Check both.")
     q = -np.expm1(-deaths / np.where(population > 0, population, np.nan))

@@ -182,9 +182,9 @@ def test_simulated_lives_follow_their_forces():
     ("records", "message"),
     [
         ("members.csv", "must be a DataFrame"),
-        (FIVE.drop(columns="cause"), "no column cause"),
+        (FIVE.drop(columns="cause"), "no columns called cause"),
         (FIVE.iloc[:0], "no rows"),
-        (FIVE[[*FIVE, "cause"]], "two columns called cause"),
+        (FIVE[[*FIVE, "cause"]], "2 columns called cause"),
         (table((1, 2, "a"), ("x", 2, "a")), "entry_age in row 1 is 'x'"),
         (FIVE.assign(exit_age=pd.Timestamp("2020-01-01")), "not ages in years"),
         (table((1, 2, "a"), (np.nan, 2, "a")), "entry is missing: row 1"),

@@ -127,7 +127,7 @@ def test_wrong_arguments_exit_with_2(deras, old, new, message):
     ("old", "new", "message"),
     [
         ("males", "absent", "cannot be opened: No such file"),
-        ("2010 2010", "2010 2012", "no data for 2012"),
+        ("2010 2010", "2010 2012", "no year 2012"),
         ("out.csv", "Data/males.csv", "would replace the input"),
         ("out.csv", "Data", "cannot be written"),
     ],
@@ -171,7 +171,7 @@ def test_one_failure_loses_no_other_table(deras, counts):
     Path("a.flist").write_text("absent.csv\nbad.csv\nData/males.csv\nmales.csv")
     code, errors = deras("--input a.flist --output-dir out --years 2008-2011 --moving-weights false")
     assert code == 1
-    for cause in ("absent.csv", "bad.csv has no Dx", "would replace those of", "no data for 2008", "2010, thatcher"):
+    for cause in ("absent.csv", "bad.csv has no Dx", "would replace those of", "no year 2008", "2010, thatcher"):
         assert cause in errors
     statuses = [sections(Path("out", name))[3][3][5] for name in names()]
     assert statuses[::2] == ["SUCCESS"] * 2 and statuses[1].startswith("FAILED: The observed rate at age 70 is 0")

@@ -184,7 +184,7 @@ def test_a_period_sums_years_and_keeps_a_missing_count_missing():
     deaths, population, births = counts.period(2009, 2010)
     np.testing.assert_array_equal([deaths, population], [[4, np.nan], [40, np.nan]])
     assert births == 15
-    with pytest.raises(ml.DataError, match="no data for 2011"):
+    with pytest.raises(ml.DataError, match="no year 2011"):
         counts.period(2009, 2012)
     with pytest.raises(ml.DataError, match="deaths is negative.*age 0 in 2009"):
         VitalCounts(-table, table, counts.births, "total")

@@ -54,7 +54,7 @@ def test_select():
         ({"ages": range(60, 10**12)}, "no age 62 in the data, which has ages 60-61"),
         ({"years": ["2020"]}, "no year '2020'"),
         ({"years": 2020}, "list or a range"),
-        ({"ages": []}, "No ages"),
+        ({"ages": []}, "not empty"),
     ):
         with pytest.raises(ml.DataError, match=words):
             data.select(**options)

@@ -11,7 +11,7 @@ import pytest
 
 from mortlib import limits
 from mortlib.errors import DataError, DataWarning
-from mortlib.files.opening import Upload, one_sheet, open_lines, open_sheets
+from mortlib.files.opening import Upload, one_sheet, open_sheets
 from mortlib.files.opening.header import Layout
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -210,10 +210,6 @@ def test_an_old_workbook_is_read():
     grid = open_grid(b"".join(struct.pack("<HH", kind, len(body)) + body for kind, body in records))
     assert grid.cells.tolist() == [["age"], ["1.234"]]
     assert grid.stored.tolist() == [[False], [True]]
-
-
-def test_lines():
-    assert open_lines(" a b.csv\r\n\r\nž,c.csv\r\n".encode("utf-16")) == ["a b.csv", "", "ž,c.csv"]
 
 
 @pytest.mark.parametrize(

@@ -56,13 +56,10 @@ def year_of(text: str) -> int | None:
 
 def ages(column: Column, has_data: NDArray[np.bool_]) -> NDArray[np.int64]:
     """Read single years of age, in any order: each once, from 0 to the oldest that `has_data`."""
-
-    def read(text: str) -> tuple[int, bool] | str:
-        if (age := age_of(text)) is None:
-            return 'is not an age. Write single completed years, such as 65, and "100+" for an open group.'
-        return age if age[0] <= limits.AGE else f"is past the highest age, {limits.AGE}. Correct or remove it."
-
-    found, is_open = _each_distinct(column, read).T
+    read = column.map(age_of)
+    column.refuse(pd.isna(read), 'is not an age. Write single completed years, as in 65, or "100+" for an open group.')
+    found, is_open = np.array([*read]).T
+    column.refuse(found > limits.AGE, f"is past the highest age, {limits.AGE}. Correct or remove it.")
     oldest = found[has_data].max()
     column.refuse(pd.Index(found).duplicated(), "is given twice. Keep one row for each age.")
     column.refuse((is_open > 0) & (found < oldest), "is an open group, but older ages have data.")
@@ -74,26 +71,13 @@ def ages(column: Column, has_data: NDArray[np.bool_]) -> NDArray[np.int64]:
 
 def years(column: Column, year_in: Callable[[str], int | None] = year_of) -> NDArray[np.int64]:
     """Read single calendar years."""
-
-    def read(text: str) -> int | str:
-        if re.fullmatch(r"\d{4} ?[-–/] ?(\d\d|\d{4})", text):
-            return "is a group of years. Single calendar years are needed."
-        if not text:
-            return "is not a calendar year. Fill in every row: a merged cell counts only for its first."
-        return year_in(text) or "is not a calendar year. Write it with four digits."
-
-    return _each_distinct(column, read)
-
-
-def _each_distinct(column: Column, read: Callable[[str], object]) -> NDArray[np.int64]:
-    """Apply `read` once to each different text. It returns the value, or a string that says what is wrong."""
-    codes, texts = pd.factorize(column.texts)
-    values = []
-    for code, text in enumerate(texts):
-        if isinstance(value := read(text), str):
-            column.refuse(codes == code, value)
-        values.append(value)
-    return np.array(values, dtype=np.int64)[codes]
+    found = column.map(year_in)
+    column.refuse(
+        pd.isna(found),
+        "is not a calendar year. Write one year in four digits, and not a group of years. Fill in every row: a merged "
+        "cell counts only for its first.",
+    )
+    return found.astype(int)
 
 
 def _plain(text: str) -> str:

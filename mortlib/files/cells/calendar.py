@@ -2,16 +2,13 @@
 
 import datetime
 import re
-from itertools import islice
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from mortlib import options
-from mortlib.errors import DataError
-from mortlib.files.cells.numerals import MISSING, plain_digits
+from mortlib.files.cells.numerals import MISSING, missing, plain_digits
 from mortlib.files.grid import Column
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -44,8 +41,8 @@ def dates(column: Column, dayfirst: bool | None = None, latest_year: int | None 
     """
     if dayfirst is not None:
         options.flags(dayfirst=dayfirst)
-    if latest_year is not None and not (isinstance(latest_year, Integral) and 1000 <= latest_year <= 9999):
-        raise DataError(f"latest_year={latest_year!r} is not a year. Give four digits, such as 2025.")
+    if latest_year is not None:
+        latest_year = options.whole("latest_year", latest_year, 1000, 9999)
     codes, texts = _distinct(column)
     firsts = column.take(np.unique(codes, return_index=True)[1])
     _check_not_years(firsts, texts)
@@ -77,9 +74,8 @@ def _settle(column: Column, texts: list[str]) -> bool:
     doubtful = [index for index, (first, second) in own.items() if first != second and max(first, second) <= 12]
     if not doubtful:  # every date speaks for itself; one that goes against the rest is then refused
         return sum(first > 12 for first, _ in pairs) >= sum(second > 12 for _, second in pairs)
-    for peer in column.peers:
-        filled = islice((text for text in peer.texts if text not in MISSING), 1000)
-        if any(_EITHER_WAY.fullmatch(_plain(text)) for text in filled):
+    for peer in column.peers:  # a sample shows which are dates
+        if _pairs([*map(_plain, peer.texts[~missing(peer)][:1000])]):
             pairs += _pairs(_distinct(peer)[1]).values()
     day_first = any(second <= 12 < first <= 31 for first, second in pairs)
     month_first = any(first <= 12 < second <= 31 for first, second in pairs)

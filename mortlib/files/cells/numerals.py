@@ -65,8 +65,7 @@ def counts(column: Column, decimal: str | None = None, *, allow_negative: bool =
     """Read deaths or exposures: as `numbers`, but a dash is refused, and by default a negative count."""
     values = numbers(column, decimal)
     blank = column.take(np.isnan(values))
-    dashes = np.fromiter(map(DASHES.__contains__, blank.texts), bool, len(blank))
-    blank.refuse(dashes, "may mean none or not known. Write 0, or leave the cell empty.")
+    blank.refuse(np.isin(blank.texts, [*DASHES]), "may mean none or not known. Write 0, or leave the cell empty.")
     if not allow_negative:
         column.refuse(values < 0, "is negative. A count cannot be: correct it, or leave the cell empty.")
     return values

@@ -18,7 +18,7 @@ from mortlib.files.opening.decoding import decode
 from mortlib.files.opening.header import Table, Where, key
 from mortlib.files.opening.source import Source, Upload, load
 
-__all__ = ["Column", "Grid", "Source", "Table", "Upload", "Where", "key", "one_sheet", "open_lines", "open_sheets"]
+__all__ = ["Column", "Grid", "Source", "Table", "Upload", "Where", "key", "one_sheet", "open_sheets", "check_shape"]
 
 
 def open_sheets(
@@ -47,16 +47,6 @@ def one_sheet(grids: Sequence[Grid], holds: Callable[[Grid], object] = bool) -> 
         titles = listed(grid.origin[0] for grid in fitting)
         raise DataError(f"{grids[0].origin[-1]} has data on several sheets. Give sheet= one of {titles}.")
     return max(fitting or grids, key=lambda grid: grid.cells.size)
-
-
-def open_lines(source: Source, *, encoding: str | None = None) -> list[str]:
-    """The trimmed lines of a plain text file. Empty ones are kept, so that `lines[i]` is line i + 1."""
-    file = load(source)
-    if workbooks.is_workbook(file.content):
-        raise DataError(f"{file.name} is a workbook or an archive. A plain text file is needed here.")
-    text = _text(file, encoding)
-    check_shape(file.name, text.count("\n"))
-    return [line.strip() for line in text.removesuffix("\n").split("\n")]
 
 
 def _text(file: Upload, encoding: str | None) -> str:

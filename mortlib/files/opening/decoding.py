@@ -34,10 +34,10 @@ _SPELLINGS = {
 }
 # What no one types, as cp1252 shows it: the signs of a third code page, such as DOS's or the old Macintosh's.
 _GARBLED = (
-    r"[^\x00-\x7f\xa0]{5}",  # a word of another script
-    r"[A-Za-z][‚„]",  # an opening quote after a letter
-    r"[^\W\d][…†‡‰‹›‘“”•¤§][a-zà-ÿ]|^[™‰¬¦][a-z]",  # a symbol where a letter belongs
-    r"[a-z][ŠŽ]|[A-Z][ŠŽ][a-z]",  # a capital within a word
+    r"[^\x00-\x7f\xa0]{5}"  # a word of another script
+    r"|[A-Za-z][‚„]"  # an opening quote after a letter
+    r"|[^\W\d][…†‡‰‹›‘“”•¤§][a-zà-ÿ]|^[™‰¬¦][a-z]"  # a symbol where a letter belongs
+    r"|[a-z][ŠŽ]|[A-Z][ŠŽ][a-z]"  # a capital within a word
 )
 _ACCENTED = re.compile(rb"(?<![\w\x80-\xff])\w*+[\x80-\xff][\w\x80-\xff]*")
 _SAMPLE = 1 << 20
@@ -93,26 +93,15 @@ def _code_page(content: bytes, name: str) -> str:
     readings = {page: b" ".join(accented).decode(page, errors="replace") for page in _ALPHABETS}
     scores = {page: _plausibility(text.lower(), page) for page, text in readings.items()}
     best, other = sorted(scores, key=scores.__getitem__, reverse=True)
-    western, ours, theirs = (readings[page].split(" ") for page in ("cp1252", best, other))
-    garbled = (
-        word
-        for word, as_western in zip(ours, western, strict=True)
-        if "\ufffd" in word or re.search("|".join(_GARBLED), as_western)
-    )
-    if word := next(garbled, None):
-        doubt = (
-            f'"{word[:40]}". Numbers are not affected. Save it as "CSV UTF-8", or name its code page, as in '
-            'encoding="cp850" (MS-DOS), "mac_roman" or "cp1251".'
-        )
-    elif ours != theirs and (scores[best] == scores[other] or scores[best][0] < 0):
-        word, rival = max(zip(ours, theirs, strict=True), key=lambda pair: pair[0] != pair[1])
-        doubt = (
-            f'"{word[:40]}"; {other} gives "{rival[:40]}". Numbers are not affected. '
-            f'Settle it with encoding="{other}" or another.'
-        )
-    else:
-        return best
-    warn(f"{name} does not say how its letters are encoded. It was read as {best}, which gives {doubt}")
+    unsettled = scores[best] == scores[other] or scores[best][0] < 0
+    for word, rival, western in zip(*(readings[page].split(" ") for page in (best, other, "cp1252")), strict=True):
+        if "\ufffd" in word or re.search(_GARBLED, western) or (unsettled and word != rival):
+            warn(
+                f'{name} does not say how its letters are encoded. It was read as {best}, which gives "{word[:40]}"; '
+                f'{other} gives "{rival[:40]}". Numbers are not affected. Save it as "CSV UTF-8", or name its code '
+                f'page, as in encoding="{other}", "cp850" (MS-DOS), "mac_roman" or "cp1251".'
+            )
+            break
     return best
 
 

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from mortlib import options
 from mortlib.errors import DataError
 from mortlib.files.grid import RESCUE, Column, Grid, letters, listed, quoted, together
 from mortlib.files.opening.body import body
@@ -68,13 +68,11 @@ def rows_where(grid: Grid, header: int, rows: NDArray[np.intp], where: Where | N
                 f"Give where= a column's letter, or one of {listed(grid.cells[header])}."
             )
         column = grid.column(rows, places[0], grid.cells[header, places[0]])
-        codes, texts = pd.factorize(column.texts)
-        found = list(map(_plain, texts))
-        values = [*wanted] if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+        found, values = column.map(_plain), options.several(wanted)
         for value in values or [values]:
             if _plain(value) not in found:
-                raise DataError(f"{column.name} has no row with {value!r}. Give where= one of {listed(texts)}.")
-        rows = rows[np.isin(found, list(map(_plain, values)))[codes]]
+                raise DataError(f"{column.name} has no row with {value!r}. Give where= one of {listed(column.texts)}.")
+        rows = rows[np.isin(found, [*map(_plain, values)])]
     return rows
 
 
@@ -154,10 +152,8 @@ class Layout:
 
     def _lacks(self, cells: NDArray[np.object_]) -> list[str]:
         found = self._matches(cells)
-        options = (
-            [field for field in dict.fromkeys([*need, *self.chosen]) if field not in found] for need in self.needs
-        )
-        return min(options, key=len)
+        needs = (dict.fromkeys([*need, *self.chosen]) for need in self.needs)
+        return min(([field for field in need if field not in found] for need in needs), key=len)
 
     def _matches(self, cells: NDArray[np.object_]) -> dict[str, list[int]]:
         keys = {place: key(cell) for place, cell in enumerate(cells) if cell and not cell[0].isdigit()}

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 import pandas as pd
 
+from mortlib import options
 from mortlib.decrements.codes import CERTAIN, DEATH, LIKELY
 from mortlib.errors import DataError, warn
 from mortlib.files.cells.numerals import plain_digits
@@ -61,9 +62,8 @@ def _one_spelling(column: Column, names: list[str], counts: np.ndarray) -> list[
 
 
 def _stated(column: Column, names: list[str], no_decrement: Codes) -> set[str]:
-    given = [no_decrement] if isinstance(no_decrement, str) or not isinstance(no_decrement, Iterable) else no_decrement
     codes = set()
-    for code in given:
+    for code in options.several(no_decrement):
         if not isinstance(code, str | int | float | np.number):
             raise DataError(f'no_decrement has {code!r} in it. Give codes as text or numbers, as in ["alive", 0].')
         codes.add(_bare(_name(str(code))))

@@ -57,7 +57,7 @@ def check_stays(table: Table, used: dict[str, Column], ages: Ages, causes: np.nd
             "the same id has already died, or had this decrement. Unless a decrement can recur, keep it only on the "
             "spell that it ended, and remove any spell after a death.",
         )
-    sound = sound_records(faults, lambda bad: named(table.rows[bad] + 1), table.grid.name, drop_bad=drop_bad)
+    sound = sound_records(faults, table.rows + 1, table.grid.name, drop_bad=drop_bad)
     _doubt(
         table,
         sound & np.where(ended, death < leave - TIE, death < leave + TIE),

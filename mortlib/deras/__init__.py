@@ -6,5 +6,5 @@
     paths           finds the files that are named or listed
     input           reads one (`sections` finds its three parts)
     tables          builds its table for each period and law
-    output, graphs  lay those out as DeRaS's files and charts
+    output, charts  lay those out as DeRaS's files and charts
 """

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mortlib import plots
 from mortlib.deras.method import DerasTable
+from mortlib.deras.options import Period
+from mortlib.deras.tables import Tables
+from mortlib.errors import warn
 from mortlib.laws import LAWS, LawFit
 
 _Q = "Probability of dying, $q_x$"
@@ -16,7 +20,24 @@ _LABELS = {
     "dx": "Deaths of 100,000 births, $d_x$",
     "ex": "Life expectancy, $e_x$ (years)",
 }
+_MOST_YEARS = 11
 _OLD = 60  # the combined charts start here
+
+
+def chart(tables: Tables, period: Period, law: str, graph: str) -> Figure:
+    """A graph of one table. "laws" sets the period's other laws beside it, and "years" the law's other periods."""
+    made, who, (first, last) = tables.made, tables.counts.title, tables.options.fit_ages
+    if graph == "laws":
+        by_law = {which: result for (when, which), result in made.items() if when == period}
+        return laws_chart(by_law, f"{who}, {period}\nLaws fitted to ages {first}-{last}")
+    fitted = f"{LAWS[law].title}, fitted to ages {first}-{last}"
+    if graph != "years":
+        return function_chart(made[period, law], graph, f"{who}, {period}\n{fitted}")
+    years = [(str(when), result) for (when, which), result in made.items() if which == law]
+    if len(years) > _MOST_YEARS:
+        warn(f"A combined graph holds {_MOST_YEARS} years. It shows that many, evenly spread, of the {len(years)}.")
+        years = [years[round(place)] for place in np.linspace(0, len(years) - 1, _MOST_YEARS)]
+    return years_chart(dict(years), f"{who}\n{fitted}")
 
 
 def function_chart(result: DerasTable, column: str, title: str = "") -> Figure:
@@ -26,7 +47,7 @@ def function_chart(result: DerasTable, column: str, title: str = "") -> Figure:
         curves = result.curves[result.curves > 0]
         _observed(ax, curves["observed"])
         ax.plot(curves["joined"], label="Life table")
-        ax.axvline(result.switch_age, color=plots.GREY, ls=":", lw=1.2, label=f"Switch to the law, {result.switch_age}")
+        ax.axvline(result.switch_age, ls=":", label=f"Switch to the law, {result.switch_age}")
         ax.legend()
         return figure
     figure, ax = plots.axes("Age", _LABELS[column], title=title)
@@ -62,7 +83,7 @@ def years_chart(results: Mapping[str, DerasTable], title: str = "") -> Figure:
     curves = curves[curves > 0]
     for period, marker in {min(results): "o", max(results): "^"}.items():
         (line,) = by_age.plot(curves["joined"][period], label=period)
-        by_age.plot(curves["observed"][period], marker, color=line.get_color(), fillstyle="none", ms=3.5)
+        by_age.plot(curves["observed"][period], marker, color=line.get_color())
     for age in curves.index.unique("age")[::10]:
         q = curves.xs(age, level="age")
         by_period.plot(q["joined"], "_-", color=plots.GREY)
@@ -83,7 +104,7 @@ def sexes_chart(
     figure, panels = plots.panels(titles, "Age", _Q, 4.8, sharey=True)
     for ax, (sex, tables) in zip(panels, results.items(), strict=True):
         _draw_laws(ax, tables)
-        ax.plot(official[sex], color=plots.BLACK, ls="-", lw=1.2, label="Official method")
+        ax.plot(official[sex], "k-", label="Official method")
         ax.set_xlim(80, 110)
     return plots.with_legend(figure, 4)
 
@@ -96,7 +117,7 @@ def residuals_chart(fits: Mapping[str, Mapping[str, LawFit]]) -> Figure:
         ax.axhspan(-2, 2, color="#e6e6e6", lw=0, zorder=0)
         for (name, by_law), marker in zip(fits.items(), "o^sv", strict=False):
             if law in by_law:
-                ax.plot(by_law[law].residuals, marker=marker, lw=0.9, ms=3.5, label=plots.plain(name))
+                ax.plot(by_law[law].residuals, marker=marker, label=plots.plain(name))
     panels[1].legend(loc="upper center")
     return figure
 
@@ -109,4 +130,4 @@ def fitting_ages_chart(results: Mapping[str, DerasTable], fit_ages: tuple[int, i
 
 
 def _observed(ax: Axes, q: pd.Series) -> None:
-    ax.plot(q, "o", color=plots.BLACK, fillstyle="none", mew=0.8, ms=4, label="Observed")
+    ax.plot(q, "ko", ms=4, label="Observed")

@@ -8,8 +8,8 @@ from typing import Any
 
 from mortlib import plots
 from mortlib.deras import batch, paths
+from mortlib.deras.charts import chart
 from mortlib.deras.form_controls import GRAPH_TITLES, Controls
-from mortlib.deras.graphs import chart
 from mortlib.deras.options import FUNCTION_GRAPHS
 from mortlib.deras.output import TABLE_FORMATS, labelled
 from mortlib.deras.tables import Tables

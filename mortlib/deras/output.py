@@ -31,7 +31,7 @@ def files(tables: Tables) -> Iterator[tuple[str, bytes]]:
     graphs = {_name(tables, *key, graph): (*key, graph) for graph in options.graphs for key in tables.made}
     for name, which in graphs.items():
         from mortlib import plots  # slow to import
-        from mortlib.deras.graphs import chart
+        from mortlib.deras.charts import chart
 
         yield f"{name}.png", plots.png(chart(tables, *which))
 

@@ -28,8 +28,10 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "#e6e6e6",
     "font.size": 10.5,
     "legend.frameon": False,
-    "lines.linewidth": 1.8,
-    "lines.markersize": 4.5,
+    "lines.color": GREY,  # of a line of reference; the data's take the palette
+    "lines.linewidth": 1.5,
+    "lines.markersize": 5,
+    "markers.fillstyle": "none",
 }
 
 

@@ -16,27 +16,25 @@ _PANELS = 6  # causes drawn in one figure
 def stays(records: pd.DataFrame, cuts: Sequence[float]) -> Figure:
     """One line for each life, from entry to exit, with the ends of Seal's intervals behind them."""
     figure, ax = plots.axes("Exact age", "Life", height=3.2)
-    ax.vlines(cuts, 0.5, len(records) + 0.5, plots.GREY, ":", linewidth=1)
+    ax.vlines(cuts, 0.5, len(records) + 0.5, linestyles=":")
     ended, left, life = records["cause"].notna(), records["exit_age"], np.arange(len(records)) + 1
     ax.hlines(life, records["entry_age"], left, color=plots.BLUE, label="Observed")
-    ax.plot(left[~ended], life[~ended], "o", mfc="white", ms=7, label="Planned exit")
-    ax.plot(left[ended], life[ended], "X", ms=9, color=plots.VERMILION, label="Death")
-    ax.set_yticks(life)
+    ax.plot(left[~ended], life[~ended], "o", label="Planned exit")
+    ax.plot(left[ended], life[ended], "X", fillstyle="full", ms=9, label="Death")
+    ax.set(xticks=cuts, yticks=life)
     ax.invert_yaxis()
     ax.grid(False)
-    figure.legend(loc="outside right center")
-    return figure
+    return plots.with_legend(figure)
 
 
 def against_truth(estimate: pd.Series, error: pd.Series, true: pd.Series) -> Figure:
     """Estimates per mille with two standard errors each way, beside the true values."""
     figure, ax = plots.axes("Probability, per mille", "", height=3.0)
     ax.errorbar(estimate, estimate.index, xerr=2 * error, fmt="o", capsize=4, label="Estimate ± 2 s.e.")
-    ax.plot(true, true.index, "D", color=plots.VERMILION, ms=7, mfc="none", label="True value")
+    ax.plot(true, true.index, "D", label="True value")
     ax.margins(y=0.15)
     ax.invert_yaxis()
-    figure.legend(loc="outside right center")
-    return figure
+    return plots.with_legend(figure)
 
 
 def curves(pearson: Any, title: str, draws: pd.Series | None = None, step: float = 0) -> Figure:
@@ -58,9 +56,8 @@ def curves(pearson: Any, title: str, draws: pd.Series | None = None, step: float
 def relative_errors(errors: pd.DataFrame, xlabel: str, ylabel: str, *, log_x: bool = False) -> Figure:
     """One line for each column, about a line at zero."""
     figure, ax = plots.axes(xlabel, ylabel)
-    ax.axhline(0, color=plots.GREY, linewidth=1, linestyle="-")
-    for place, (name, values) in enumerate(errors.items()):
-        ax.plot(values, marker=_MARKERS[place] if len(values) < 15 else "", mfc="none", ms=7, label=name)
+    ax.axhline(0, linewidth=1)
+    plots.lines(ax, errors, marker="o" if len(errors) < 15 else "")
     if log_x:
         ax.set_xscale("log")
         ax.set_xticks(errors.index, map(str, errors.index))
@@ -80,7 +77,7 @@ def probabilities(results: Mapping[str, pd.DataFrame]) -> Figure:
         low, high = (q - 2 * error).clip(lower=0), (q + 2 * error).clip(upper=1)
         ax.bar(q.index, high - low, 0.8, low, color="#d5e6f2", label=f"± 2 s.e. ({lead})")
         for marker, (name, result) in zip(_MARKERS, results.items(), strict=False):
-            ax.plot(result["q"][:, cause], marker=marker, linestyle="", mfc="none", ms=6, label=name)
+            ax.plot(result["q"][:, cause], marker, label=name)
         ax.use_sticky_edges = False
     return plots.with_legend(figure, 3)
 
@@ -91,6 +88,6 @@ def exposure(result: pd.DataFrame) -> Figure:
     figure, ax = plots.axes("Age", "Exposure, years", height=3.2)
     ax.bar(by_age.index, by_age["exposure"])
     if len(part := by_age["exposure"][by_age["coverage"] < 1]):
-        ax.plot(part, "X", ms=8, color=plots.VERMILION, clip_on=False, label="No one at risk for some of the year")
-        figure.legend(loc="outside lower center")
+        ax.plot(part, "X", ms=9, color=plots.VERMILION, clip_on=False, label="No one at risk for some of the year")
+        plots.with_legend(figure)
     return figure

@@ -35,7 +35,7 @@ def side_by_side(
     for ax, lines in zip(axes, groups.values(), strict=True):
         _draw(ax, lines, dots)
     ax.set_ylim(limits)
-    return plots.with_legend(figure, 4)
+    return plots.with_legend(figure)
 
 
 def resamples(r: np.ndarray, s: np.ndarray, age: int) -> Figure:
@@ -43,10 +43,10 @@ def resamples(r: np.ndarray, s: np.ndarray, age: int) -> Figure:
     figure, ax = plots.axes("R, the resample's mean age (years)", "S, its mean log rate (base 10)")
     near = abs(r - age) <= 0.5
     ax.axvspan(age - 0.5, age + 0.5, color=plots.SKY, alpha=0.2, linewidth=0)
-    ax.plot(r[~near], s[~near], ".", color="#aaaaaa", markersize=3, label="Other resamples")
-    ax.plot(r[near], s[near], ".", color=plots.BLUE, markersize=3, label=f"R within half a year of {age}")
+    ax.plot(r[~near], s[~near], ".", color="#aaaaaa", label="Other resamples")
+    ax.plot(r[near], s[near], ".", color=plots.BLUE, label=f"R within half a year of {age}")
     ax.hlines(s[near].mean(), age - 0.5, age + 0.5, color=plots.VERMILION, linewidth=3, label="Their mean S")
-    ax.legend(markerscale=2)
+    ax.legend()
     return figure
 
 
@@ -60,6 +60,6 @@ def refinement(errors: pd.DataFrame) -> Figure:
 def _draw(ax: Axes, lines: _Curves, dots: _Curves) -> None:
     plots.lines(ax, lines)
     for (name, points), marker, colour in zip(dots.items(), "ox", (plots.GREY, plots.VERMILION), strict=False):
-        ax.plot(points, linestyle="none", marker=marker, color=colour, markerfacecolor="none", label=name)
+        ax.plot(points, marker, color=colour, label=name)
     if ax.get_yscale() == "linear":
-        ax.axhline(0, color=plots.BLACK, linewidth=0.6, linestyle="-", zorder=1)
+        ax.axhline(0, linewidth=1)

@@ -15,8 +15,6 @@ from mortlib.lee_carter import Forecast, LeeCarterFit
 from mortlib.lee_carter.dependence import correlogram
 
 _PALE, _MID, _DEEP = "#dcecf7", "#aed3ec", "#6fb1dc"
-_DATA: Any = {"color": plots.BLACK, "marker": "o", "markersize": 3.5, "linewidth": 1, "linestyle": "-"}
-_DOTS: Any = _DATA | {"linestyle": "none", "label": "Observed"}
 
 
 def _shade(ax: Axes, band: pd.DataFrame, colour: str, label: str = "") -> None:
@@ -29,7 +27,7 @@ def parameters(fits: Mapping[str, LeeCarterFit]) -> Figure:
     figure, row = plots.panels(titles, "Age", "", 3.2)
     for name, fit in fits.items():
         for ax, values in zip(row, (fit.ax, fit.bx, fit.kt), strict=True):
-            ax.plot(values, label=plots.plain(name), linewidth=1.5)
+            ax.plot(values, label=plots.plain(name))
     row[-1].set_xlabel("Year")
     return plots.with_legend(figure) if len(fits) > 1 else figure
 
@@ -56,7 +54,7 @@ def correlograms(fit: LeeCarterFit, tables: Mapping[str, ArrayLike]) -> Figure:
     figure, ax = plots.axes("Distance (cells)", "Correlation")
     raw = correlogram(fit.residuals)
     distances = np.arange(len(raw)) + 1
-    ax.plot(distances, raw, label="Raw residuals", **_DATA)
+    ax.plot(distances, raw, "ko-", label="Raw residuals")
     for name, table in tables.items():
         ax.plot(distances, table if np.ndim(table) == 1 else correlogram(table), label=plots.plain(name))
     ax.legend(handlelength=3)
@@ -67,9 +65,9 @@ def block_sizes(printed: pd.DataFrame, draws: Mapping[str, Mapping[Any, np.ndarr
     """Each row of Table 1, beside each of our runs. `draws[label][row]` is one run, or a stack whose first is drawn."""
     figure, row = plots.panels("Row " + printed.index, "Horizon (years)", "Side of the block (cells)", 3.6, sharey=True)
     for ax, (name, sizes) in zip(row, printed.iterrows(), strict=True):
-        ax.plot(sizes, label="Printed", **_DATA)
+        ax.plot(sizes, "ko-", label="Printed")
         for label, runs in draws.items():
-            ax.plot(sizes.index, np.atleast_2d(runs[name])[0], linewidth=1.3, label=label)
+            ax.plot(sizes.index, np.atleast_2d(runs[name])[0], label=label)
     return plots.with_legend(figure)
 
 
@@ -77,14 +75,14 @@ def e0_bands(observed: pd.Series, bands: Mapping[str, pd.DataFrame], title: str)
     """Figure 8: observed life expectancy with 90% bands. The last is shaded."""
     figure, ax = plots.axes("Year", "Life expectancy at birth (years)", title=title, height=5)
     for label, band in [*bands.items()][::-1]:
-        (line,) = ax.plot(band["lower"], linewidth=1.4, label=f"{label}, 90% band")
-        ax.plot(band["upper"], linewidth=1.4, color=line.get_color(), linestyle=line.get_linestyle())
+        (line,) = ax.plot(band["lower"], label=f"{label}, 90% band")
+        ax.plot(band["upper"], color=line.get_color(), linestyle=line.get_linestyle())
     *_, wide = bands.values()
     _shade(ax, wide, _PALE)
     later = observed.loc[wide.index]
     outside = later[~later.between(wide["lower"], wide["upper"])]
-    ax.plot(observed.drop(outside.index), **_DOTS)
-    ax.plot(outside, **_DOTS | {"marker": "D", "markerfacecolor": "white", "label": "Outside the shaded band"})
+    ax.plot(observed.drop(outside.index), "k.", label="Observed")
+    ax.plot(outside, "kD", label="Outside the shaded band")
     ax.legend()
     return figure
 
@@ -93,7 +91,7 @@ def shares(table: pd.DataFrame) -> Figure:
     """Figure 9: k's share of the variance by year, one line for each column."""
     figure, ax = plots.axes("Year", "The index's share of the variance (%)")
     ax.plot(100 * table, label=table.columns)
-    ax.axhline(98, color=plots.GREY, linestyle=":", label="Lee and Carter's 98%")
+    ax.axhline(98, linestyle=":", label="Lee and Carter's 98%")
     ax.set_ylim(0, 105)
     return plots.with_legend(figure)
 
@@ -104,7 +102,7 @@ def _draw_fan(ax: Axes, forecast: Forecast, values: pd.DataFrame, observed: pd.S
         _shade(ax, band, colour, f"{level:.0%} band")
     ax.plot(band["median"], label="Median")
     if observed is not None:
-        ax.plot(observed, **_DOTS | {"markersize": 2.5})
+        ax.plot(observed, "k.", label="Observed")
 
 
 def fan(forecast: Forecast, values: pd.DataFrame, ylabel: str, observed: pd.Series | None = None) -> Figure:
@@ -136,9 +134,9 @@ def coverages(results: Mapping[str, pd.DataFrame]) -> Figure:
         for place, (name, marker) in enumerate(zip(results, "os^", strict=False)):
             each = table[ahead][name]
             heights = -np.arange(each.shape[1])
-            ax.errorbar(each.mean(), heights - place / 4, xerr=2 * each.sem(), marker=marker, linestyle="", label=name)
+            ax.errorbar(each.mean(), heights - place / 4, xerr=2 * each.sem(), fmt=marker, label=name)
         ax.set_yticks(heights, each.columns)
-        ax.axvline(90, color=plots.BLACK, linewidth=1)
+        ax.axvline(90, linewidth=1)
     return plots.with_legend(figure)
 
 
@@ -151,5 +149,5 @@ def back_tests(results: Mapping[str, pd.DataFrame], narrow: str, wide: str) -> F
     for ax, bands in zip(grid, tests.values(), strict=True):
         _shade(ax, bands.loc[wide], _PALE, wide)
         _shade(ax, bands.loc[narrow], _DEEP, narrow)
-        ax.plot(bands.loc[wide, "observed"], **_DOTS)
+        ax.plot(bands.loc[wide, "observed"], "k.", label="Observed")
     return plots.with_legend(figure)

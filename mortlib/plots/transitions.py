@@ -13,8 +13,7 @@ def by_age(table: pd.DataFrame, ylabel: str) -> Figure:
     """One line for each column of a table whose rows are ages."""
     figure, ax = plots.axes("Age (years)", ylabel)
     plots.lines(ax, table)
-    figure.legend(loc="outside right upper")
-    return figure
+    return plots.with_legend(figure)
 
 
 def errors_by_age(survival: pd.DataFrame, exact: pd.Series, step: Fraction) -> Figure:
@@ -35,8 +34,8 @@ def by_step(errors: pd.DataFrame, ylabel: str, *, printed: pd.Series | None = No
     figure, ax = plots.axes("Step h (years), halved at each mark", ylabel, log=True)
     plots.lines(ax, errors.reset_index(drop=True), marker=".")
     if printed is not None:
-        ax.plot(printed.to_numpy(float), "o", color=plots.BLACK, fillstyle="none", markersize=10, label="printed")
-    ax.set_xticks(range(len(errors)), [str(step) for step in errors.index])
+        ax.plot(printed.to_numpy(float), "ko", markersize=10, label="printed")
+    ax.set_xticks(range(len(errors)), map(str, errors.index))
     ax.legend()
     return figure
 
@@ -46,7 +45,7 @@ def diagram(moves: Iterable[tuple[str, str]], places: Mapping[str, tuple[float, 
     figure, ax = plots.axes("", "", height=2.4)
     ax.set(xlim=(-0.6, 1.6), ylim=(-0.2, 1.2))
     ax.set_axis_off()
-    style = {"boxstyle": "round,pad=0.6", "facecolor": "white", "edgecolor": plots.BLUE, "linewidth": 1.8}
+    style = {"boxstyle": "round,pad=0.6", "facecolor": "white", "edgecolor": plots.BLUE}
     boxes = {
         state: ax.text(x, y, plots.plain(state), ha="center", va="center", bbox=style).get_bbox_patch()
         for state, (x, y) in places.items()

@@ -1,6 +1,5 @@
 """Which notebooks need no new run. A good run leaves a stamp: a digest of all that it read, and of what it wrote."""
 
-import json
 import os
 import sys
 from collections.abc import Iterable
@@ -44,23 +43,21 @@ class Stamps:
         self._keys = {notebook.name: _digest(common, notebook) for notebook in contents.notebooks(root)}
 
     def _stamp(self, notebook: Path) -> Path:
-        return self._output / "stamps" / f"{notebook.stem}.json"
+        return self._output / "stamps" / f"{notebook.stem}.txt"
 
     def _written(self, notebook: Path) -> list[Path]:
         name = contents.name_of(notebook) if contents.is_copy(notebook) else contents.lesson_of(notebook)
         return [self._output / notebook.name, self._output / "ledger" / f"{name}.csv"]
 
-    def _now(self, notebook: Path, reads: list[str]) -> dict[str, object]:
-        return {
-            "reads": reads,
-            "digest": _digest(self._keys[notebook.name], *map(Path, reads), *self._written(notebook)),
-        }
+    def _now(self, notebook: Path, reads: list[str]) -> str:
+        """The stamp of a run made now: its digest, and then the files that it read, a line each."""
+        return "\n".join([_digest(self._keys[notebook.name], *map(Path, reads), *self._written(notebook)), *reads])
 
     def fresh(self, notebook: Path) -> bool:
         try:
-            stamp = json.loads(self._stamp(notebook).read_bytes())
-            return stamp == self._now(notebook, stamp["reads"])
-        except (OSError, ValueError, KeyError, TypeError):
+            stamp = self._stamp(notebook).read_text("utf-8")
+            return stamp == self._now(notebook, stamp.splitlines()[1:])
+        except (OSError, ValueError):
             return False
 
     def forget(self, notebook: Path) -> None:
@@ -71,6 +68,6 @@ class Stamps:
     def record(self, notebook: Path, reads: Iterable[str], started: float) -> None:
         """Stamp a good run, unless a file that it read has changed since it `started`."""
         system = (sys.prefix + os.sep, sys.base_prefix + os.sep, "/proc/", "/sys/")
-        files = [Path(name) for name in sorted(set(reads)) if not name.startswith(system) and not name.endswith(".pyc")]
-        if not any(file.is_file() and file.stat().st_mtime > started for file in files):
-            write_whole(self._stamp(notebook), json.dumps(self._now(notebook, [str(file) for file in files])))
+        files = [name for name in sorted(set(reads)) if not name.startswith(system) and not name.endswith(".pyc")]
+        if not any(file.is_file() and file.stat().st_mtime > started for file in map(Path, files)):
+            write_whole(self._stamp(notebook), self._now(notebook, files))

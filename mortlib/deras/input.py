@@ -3,8 +3,6 @@
 import os
 from itertools import takewhile
 
-import numpy as np
-
 from mortlib.deras.options import DELIMITERS
 from mortlib.deras.rows import csv_file, metadata_rows, up_to
 from mortlib.deras.sections import read_sections
@@ -108,9 +106,8 @@ def write_deras(counts: VitalCounts, path: str | os.PathLike[str], *, delimiter:
         raise DataError("The first argument must be a VitalCounts. For HMD data, see VitalCounts.from_mortality.")
     one_of("delimiter", delimiter, *DELIMITERS)
     years = counts.births.index
-    if (gaps := np.flatnonzero(np.diff(years) > 1)).size:
-        raise DataError(f"There is no data for {years[gaps[0]] + 1}. DeRaS needs a file for each run of years.")
-
+    if gaps := set(range(years[0], years[-1])) - set(years):
+        raise DataError(f"There is no data for {min(gaps)}. DeRaS needs a file for each run of years.")
     rows = [["Version", "1.0"], *metadata_rows(counts)]
     for name, table in (("Dx", counts.deaths), ("Px", counts.population)):
         rows += [[], [name, *years], *up_to(_LAST_AGE, table).itertuples()]

@@ -1,5 +1,7 @@
 """The law of S given R for a few ages, by listing every resample."""
 
+from itertools import combinations
+
 import numpy as np
 from scipy.special import factorial
 
@@ -33,8 +35,6 @@ def enumerate_all(triplets: Triplets, ages: np.ndarray) -> np.ndarray:
 
 def _counts(draws: int) -> np.ndarray:
     """Every way to share `draws` draws among as many triplets, one to a row."""
-    counts = np.zeros((1, 0), np.int8)
-    for _ in range(draws - 1):
-        rows, taken = np.nonzero(counts.sum(axis=1)[:, None] + np.arange(draws + 1) <= draws)
-        counts = np.c_[counts[rows], taken.astype(np.int8)]
-    return np.c_[counts, draws - counts.sum(axis=1, dtype=np.int8)]
+    places = 2 * draws - 1  # in a row: the draws, and a wall between each triplet's and the next's
+    walls = np.array([*combinations(range(places), draws - 1)], np.int8)
+    return np.diff(walls, prepend=-1, append=places) - 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import toeplitz
 
 from mortlib.lee_carter.residuals import deaths_from
 
@@ -25,5 +26,4 @@ def simulate_deaths(expected: pd.DataFrame, rng: np.random.Generator, *, correla
 
 def _smoother(size: int, correlation: float) -> np.ndarray:
     """The matrix that turns white noise into a first-order autoregression of variance 1."""
-    places = np.arange(size)
-    return np.linalg.cholesky(correlation ** np.abs(places[:, None] - places))
+    return np.linalg.cholesky(toeplitz(correlation ** np.arange(size)))

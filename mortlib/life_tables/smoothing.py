@@ -51,8 +51,7 @@ def smooth(q: Floats) -> Floats:
 
 def _windows(q: Floats) -> Floats:
     """Row x holds q at ages x - 3 to x + 3."""
-    edge = np.full(3, np.nan)
-    return sliding_window_view(np.r_[edge, q, edge], 7)
+    return sliding_window_view(np.pad(q, 3, constant_values=np.nan), 7)
 
 
 def last_unbroken(q: Floats, needed: int) -> int:

@@ -79,7 +79,7 @@ CHANGES = {
     ],
     "its verdicts": lambda root: append(root / "build/ledger/roots.csv"),
     "its output": lambda root: (root / "build/01_roots.ipynb").unlink(),
-    "its stamp": lambda root: append(root / "build/stamps/01_roots.json"),
+    "its stamp": lambda root: append(root / "build/stamps/01_roots.txt"),
 }
 
 

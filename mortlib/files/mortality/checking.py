@@ -22,8 +22,9 @@ def check(counts: list[Counts], request: Request) -> MortalityData:
     """The data, from deaths or rates and then any exposures."""
     deaths, lives = counts[0], counts[-1]
     rates, sex = "rate" in deaths.source.block.measures, _sex(deaths, lives, request)
-    kind = kind_of(lives, request.exposure) if len(counts) > 1 else "central"
-    lived = lives.table if len(counts) > 1 else deaths.table.notna().astype(float).replace(0, np.nan)
+    kind, lived = "central", deaths.table * 0 + 1  # for rates alone
+    if lives is not deaths:
+        kind, lived = kind_of(lives, request.exposure), lives.table
     if kind in ("january", "december"):
         lived = lived.rename(columns=lambda year: year + (kind == "december"))
         lived = mean_population(lives.name, lived, lived)

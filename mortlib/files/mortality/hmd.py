@@ -77,12 +77,12 @@ def read_hmd(
     options.one_of("exposure", exposure, None, *_EXPOSURES)
     first, death_table = _open(deaths, sex, encoding, "deaths")
     second, exposure_table = _open(exposures, sex, encoding, _EXPOSURES.get(exposure, "exposures or population"))
-    _check_pair(first, second)
+    matching = _check_pair(first, second)
     request = Request({}, {}, None, exposure, decimal)
     (dead, _), (start, end) = _read(death_table, request), _read(exposure_table, request)
     kind = second.kind or _EXPOSURES.get(exposure) or _guess_kind(second, dead.table, start.table, end.table)
     lived = start.table if kind == "exposures" else mean_population(second.name, start.table, end.table)
-    if not (lived.columns.equals(dead.table.columns) or first.country and second.country or first.code and second.code):
+    if not (matching or lived.columns.equals(dead.table.columns)):
         raise DataError(
             f"{first.name} covers {spans(dead.table.columns)}, but {second.name} gives exposure for "
             f"{spans(lived.columns)}. They may be of different countries or releases. Use a matching pair."
@@ -145,7 +145,8 @@ def _title(name: str, lines: list[str]) -> _Title:
     return _Title(name, next(named, ""), "", code, release)
 
 
-def _check_pair(first: _Title, second: _Title) -> None:
+def _check_pair(first: _Title, second: _Title) -> bool:
+    """Whether both files say which country they are of, which must be the same."""
     ours, theirs = (first.country, second.country) if first.country and second.country else (first.code, second.code)
     if ours and theirs and re.sub(r"\W", "", ours.casefold()) != re.sub(r"\W", "", theirs.casefold()):
         raise DataError(
@@ -157,6 +158,7 @@ def _check_pair(first: _Title, second: _Title) -> None:
             f"{first.name} is the release of {first.release}, but {second.name} that of {second.release}. "
             "Download both again to be sure that they match."
         )
+    return bool(ours and theirs)
 
 
 def _read(table: Table, request: Request) -> tuple[Counts, Counts]:

@@ -20,9 +20,7 @@ _SCALE = re.compile(r"thousand|million|\bper\s+1|['’(]000|\b000s|\bx\s?1[ ,.]?
 _UNITS = re.compile(r"[(\[].*[)\]]|(in )?(years?|number|count|persons|person-years|[dmy/.-]{6,10})", re.IGNORECASE)
 
 
-def body(
-    grid: Grid, header: int, wanted: Sequence[int], end: int | None = None
-) -> tuple[NDArray[np.intp], tuple[int, ...]]:
+def body(grid: Grid, header: int, wanted: Sequence[int], end: int | None = None) -> tuple[NDArray[np.intp], list[int]]:
     """The rows of data between a header and `end`, and the rows of units, notes and totals that are left out.
 
     A row is left out unsaid only if it is plainly none of the data. If it might be a damaged row, there is a warning.
@@ -46,7 +44,7 @@ def body(
         last -= 1
         warn(f"{grid.name}, row {rows[last] + 1} is a total, and is left out.")
     _check_widths(grid, header, rows[first:last])
-    return rows[first:last], tuple(int(row) for row in (*rows[:first], *rows[last:]))
+    return rows[first:last], [*rows[:first], *rows[last:]]
 
 
 def _is_units(grid: Grid, row: int, wanted: Sequence[int]) -> bool:

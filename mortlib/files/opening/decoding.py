@@ -1,18 +1,11 @@
 """From bytes to text."""
 
-import codecs
 import re
 import unicodedata
 
 from mortlib.errors import DataError, warn
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_UNICODE = "utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be"
 # The accented letters of each language that a code page serves. Text is in the code page that makes it one language.
 _ALPHABETS = {
     "cp1252": (
@@ -45,7 +38,7 @@ _SAMPLE = 1 << 20
 
 def decode(content: bytes, name: str, encoding: str | None) -> str:
     """The text of a file, with "\\n" line ends and composed accents. A byte-order mark outranks `encoding`."""
-    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    marked = next((codec for codec in _UNICODE if content.startswith("\ufeff".encode(codec))), None)
     codec = marked or encoding or _wide_codec(content)
     if not codec and len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:4096])) > 2:
         raise DataError(f"{name} is neither text nor an Excel workbook. Save it as CSV or .xlsx.")
@@ -83,8 +76,7 @@ def _wide_codec(content: bytes) -> str | None:
 
 def _partly_utf8(content: bytes) -> bool:
     text = content[:_SAMPLE].decode("utf-8", errors="replace")
-    broken = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= max(broken, 1)
+    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) >= max(text.count("\ufffd"), 1)
 
 
 def _code_page(content: bytes, name: str) -> str:

@@ -128,6 +128,12 @@ class MortalityData:
         return "not stated" if list(self.deaths.columns) == [NO_YEAR] else spans(self.deaths.columns)
 
 
+def as_data(data: MortalityData) -> MortalityData:
+    if not isinstance(data, MortalityData):
+        raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
+    return data
+
+
 def spans(values: Iterable[Any]) -> str:
     """Whole numbers in short.
 

@@ -40,7 +40,7 @@ def summary(points: np.ndarray, copies: int = 1) -> pd.DataFrame:
         "cov with X": [None, *moments[0, 1:]],
         "cov with Y": [None, None, moments[1, 2]],
     }
-    return pd.DataFrame([list(row) for row in rows.values()], index=list(rows), columns=_AXES, dtype=object)
+    return pd.DataFrame(rows, _AXES, dtype=object).T
 
 
 def _mean_abs_sum(centred: np.ndarray, copies: int) -> np.ndarray:

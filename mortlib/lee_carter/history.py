@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from mortlib import options
-from mortlib.errors import DataError, warn
+from mortlib.errors import warn
 from mortlib.lee_carter.forecast import Forecast
 from mortlib.lee_carter.model import fit_lee_carter
 from mortlib.lee_carter.process_risk import observed_expectancy
 from mortlib.lee_carter.resampling import bootstrap
 from mortlib.lee_carter.trends import forecast
-from mortlib.mortality import MortalityData
+from mortlib.mortality import MortalityData, as_data
 
 #: Called as `forecast` is: with the data, a horizon, a number of replicates and a seed.
 Method = Callable[[MortalityData, int, int, int], Forecast]
@@ -62,9 +62,7 @@ def back_test(
     >>> tests.groupby(["method", "age"])["inside"].mean()["forecast", 99].item()
     1.0
     """
-    if not isinstance(data, MortalityData):
-        raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
-    held, years = data.deaths.axes
+    held, years = as_data(data).deaths.axes
     window = options.whole("window", window, 1, len(years) - 1)
     first, last = years[0] + window - 1, years[-1]
     chosen = data.select(ages=held[:1] if ages is None else ages).deaths.index

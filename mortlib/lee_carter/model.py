@@ -10,7 +10,7 @@ from mortlib.errors import DataError, FitError, warn
 from mortlib.lee_carter import thin
 from mortlib.lee_carter.newton import Parameters, maximise
 from mortlib.lee_carter.residuals import deviance_residuals
-from mortlib.mortality import MortalityData, marked
+from mortlib.mortality import MortalityData, as_data, marked
 
 FEWEST_YEARS = 3  # two steps of k, for a drift and a variance
 _TOLERANCE = 1e-14
@@ -132,9 +132,7 @@ def fit_lee_carter(data: MortalityData, *, method: str = "poisson") -> LeeCarter
 
 def usable_cells(data: MortalityData, method: str) -> tuple[np.ndarray, np.ndarray]:
     """Deaths and exposures at consecutive single ages and years, both 0 in an empty cell. Messages name `method`."""
-    if not isinstance(data, MortalityData):
-        raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
-    data.require_single_years(method)
+    as_data(data).require_single_years(method)
     ages, years = data.deaths.axes
     for name, labels in (("age", ages), ("year", years)):
         if (gaps := np.flatnonzero(np.diff(labels) != 1)).size:

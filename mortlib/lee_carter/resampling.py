@@ -11,7 +11,6 @@ from mortlib.errors import DataError, FitError, warn
 from mortlib.lee_carter import samplers
 from mortlib.lee_carter.forecast import BootstrapForecast, by_replicate
 from mortlib.lee_carter.model import LeeCarterFit, random_walk
-from mortlib.lee_carter.newton import Parameters
 from mortlib.lee_carter.replicates import CHUNK, run
 from mortlib.lee_carter.survival import expectancy
 
@@ -105,14 +104,14 @@ def walk(k: np.ndarray, shocks: np.ndarray, random_drift: bool) -> np.ndarray:
 
 
 def _project(places: Any, a: np.ndarray, b: np.ndarray, k: np.ndarray) -> np.ndarray:
-    return Parameters(a[:, places], b[:, places], k).log_rates().mT
+    return a[:, None, places] + b[:, None, places] * k[..., None]
 
 
 def _expectancies(ages: np.ndarray, a: np.ndarray, b: np.ndarray, paths: np.ndarray) -> np.ndarray:
     """The life expectancy along each path. It is smooth in k, so a few values fix the rest to about 1e-8 of a year."""
 
     def at(k: np.ndarray) -> np.ndarray:
-        return expectancy(ages, a[:, None] + b[:, None] * k[..., None])
+        return expectancy(ages, _project(slice(None), a, b, k))
 
     if paths.shape[1] > len(_NODES):
         low, half = paths.min(axis=1), np.ptp(paths, axis=1) / 2

@@ -14,7 +14,7 @@ from mortlib.lee_carter.forecast import Forecast, batches
 from mortlib.lee_carter.model import usable_cells
 from mortlib.lee_carter.replicates import CHUNK, run
 from mortlib.lee_carter.survival import expectancy
-from mortlib.mortality import MortalityData, spans
+from mortlib.mortality import MortalityData, as_data, spans
 
 FEWEST_YEARS, _WINDOW = 10, 40
 _SPAN = 10  # years in the shortest trend and in a block of noise, if the data has more than twice as many
@@ -87,8 +87,7 @@ def forecast(
 
 def smoothed_history(data: MortalityData, window: int = _WINDOW, shocks: Sequence[int] | None = None) -> pd.DataFrame:
     """The smoothed log rates that a forecast rests on, age × year, with shocks and empty years bridged."""
-    if isinstance(data, MortalityData):
-        data = data.select(years=data.deaths.columns.to_numpy()[-options.whole("window", window, 1) :])
+    data = as_data(data).select(years=data.deaths.columns.to_numpy()[-options.whole("window", window, 1) :])
     deaths, exposures = usable_cells(data, "ml.forecast")
     ages, years = data.deaths.axes
     named = [] if shocks is None else [options.whole("A year in shocks", year, 1000) for year in np.ravel(shocks)]

@@ -7,7 +7,7 @@ import pandas as pd
 from mortlib import by_age, options
 from mortlib.errors import DataError
 from mortlib.life_tables.infants import infant_a0
-from mortlib.mortality import SEXES, MortalityData, chosen
+from mortlib.mortality import SEXES, MortalityData, as_data, chosen
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +67,7 @@ class VitalCounts:
                 q0 = m0 / (1 + (1 - a0) m0).
             sex: "male", "female" or "total", for data that does not know its own.
         """
-        if not isinstance(data, MortalityData):
-            raise DataError("data must be a MortalityData, as read_hmd and read_mortality return.")
-        data.require_single_years("A DeRaS life table")
+        as_data(data).require_single_years("A DeRaS life table")
         if sex and data.sex and sex != data.sex:
             raise DataError(f"sex is {sex!r}, but the data is {data.sex!r}. Leave it out, or read the other sex.")
         known = options.one_of("sex", sex or data.sex, *SEXES)

@@ -9,7 +9,7 @@ from mortlib import limits, options
 from mortlib.errors import DataError, warn
 from mortlib.laws import LAWS, fit_law
 from mortlib.life_tables import core, infants
-from mortlib.mortality import SEXES, MortalityData, spans
+from mortlib.mortality import SEXES, MortalityData, as_data, spans
 
 _FEW_SURVIVORS = -np.log(0.02)  # the total hazard that leaves 2% alive: fewer may be pooled or left out unasked
 _LEAST, _MOST = 1e-50, 1e50  # between these, no ratio of counts can overflow
@@ -60,8 +60,7 @@ def period_life_table(
     98   0.2  100000.0  2.5
     99   1.0   80000.0  2.0
     """
-    if not isinstance(data, MortalityData):
-        raise DataError(f"data is a {type(data).__name__}. Make it with read_mortality, read_hmd or MortalityData.")
+    as_data(data)
     sex = (data.sex or "total") if sex is None else sex
     options.one_of("sex", sex, *SEXES)
     if isinstance(year, tuple) and len(year) == 2:

@@ -28,12 +28,14 @@ def open_sheets(
     if isinstance(source, pd.DataFrame):
         return [workbooks.frame_grid(source)]
     file = load(source)
-    if workbooks.is_workbook(file.content):
+    if file.content.startswith(workbooks.SIGNATURES):
         grids = workbooks.sheets(file, sheet, encoding)
     elif sheet is not None:
         raise DataError(f"{file.name} is a text file, and has no sheets. Leave out sheet=.")
+    elif file.content.startswith(b"%PDF"):
+        raise DataError(f"{file.name} is a PDF. Give the table itself, as text or an Excel workbook.")
     else:
-        grids = [delimited.split(_text(file, encoding), file.name, delimiter)]
+        grids = [delimited.split(decode(file.content, file.name, encoding), file.name, delimiter)]
     grids = [grid for grid in grids if any(grid.cells.flat)]
     if not grids:
         raise DataError(f"{file.name} is empty. Save or download it again.")
@@ -47,15 +49,3 @@ def one_sheet(grids: Sequence[Grid], holds: Callable[[Grid], object] = bool) -> 
         titles = listed(grid.origin[0] for grid in fitting)
         raise DataError(f"{grids[0].origin[-1]} has data on several sheets. Give sheet= one of {titles}.")
     return max(fitting or grids, key=lambda grid: grid.cells.size)
-
-
-def _text(file: Upload, encoding: str | None) -> str:
-    if file.content.startswith(b"%PDF"):
-        raise DataError(f"{file.name} is a PDF. Give the table itself, as text or an Excel workbook.")
-    text = decode(file.content, file.name, encoding)
-    if text[:200].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<table")):
-        raise DataError(
-            f"{file.name} is a web page or XML. If it is a download, log in and fetch it again; "
-            "if it opens in a spreadsheet, save it as .xlsx or CSV."
-        )
-    return text

@@ -29,6 +29,11 @@ _ENDLESS_LINE = re.compile(r"^.{2500000}", re.MULTILINE)
 def split(text: str, name: str, delimiter: str | None) -> Grid:
     """Split text into cells. Unless `delimiter` is given, it is that of a "sep=" line, else the one the rows show."""
     options.one_of("delimiter", delimiter, None, *DELIMITERS)
+    if text[:200].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<table")):
+        raise DataError(
+            f"{name} is a web page or XML. If it is a download, log in and fetch it again; "
+            "if it opens in a spreadsheet, save it as .xlsx or CSV."
+        )
     check_shape(name, text.count("\n"))
     if endless := _ENDLESS_LINE.search(text):
         number = text.count("\n", 0, endless.start()) + 1

@@ -19,15 +19,11 @@ from mortlib.files.opening.source import Upload
 
 EXCEL_ROWS = 1_048_576
 _ZIP = b"PK\x03\x04"
-# The compound file of Excel 5 to 2003, and the bare records of Excel 2 to 4.
-_XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
+# An .xlsx is a zip archive. Then come the compound file of Excel 5 to 2003, and the bare records of Excel 2 to 4.
+SIGNATURES = (_ZIP, b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
 _UNCALCULATED = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
 #: Whether each sheet is in view, by its title; a title's rows; and whether days are counted from 1904.
 _Book = tuple[dict[str, bool], Callable, bool]
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, *_XLS))
 
 
 def sheets(file: Upload, sheet: str | None, encoding: str | None) -> list[Grid]:

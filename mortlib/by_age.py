@@ -42,7 +42,7 @@ def in_order(ages: ArrayLike, **columns: ArrayLike) -> list[Floats]:
         x, *_ = rows = [row[x.argsort()] for row in rows]
         if (repeated := x[1:] == x[:-1]).any():
             raise DataError(f"Age {x[1:][repeated][0]:g} is given twice. Add its counts together.")
-    for age in (*x[:1], *x[-1:]):  # NaN is sorted last
+    for age in x[:1].tolist() + x[-1:].tolist():  # NaN is sorted last
         if not 0 <= age <= limits.AGE:
             raise DataError(f"{age:g} is not an age from 0 to {limits.AGE}.")
     return rows

@@ -130,7 +130,7 @@ class MortalityData:
 
 def as_data(data: MortalityData) -> MortalityData:
     if not isinstance(data, MortalityData):
-        raise DataError(f"data is a {type(data).__name__}. Give ml.MortalityData(deaths, exposures), or read a file.")
+        raise DataError(f"data is a {type(data).__name__}. Make it with read_mortality, read_hmd or MortalityData.")
     return data
 
 

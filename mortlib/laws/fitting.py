@@ -125,7 +125,7 @@ def fit_law(
     found = solve(chosen, x, observed, p, weight, variance)
     if law == "gompertz-makeham" and found[1] < 0:
         warn("These rates bend downwards with age, so the Gompertz-Makeham law has b < 0. Kannisto's may suit them.")
-    return LawFit(law, dict(zip("abc", map(float, found), strict=False)), x, d, p)
+    return LawFit(law, dict(zip("abc", found, strict=False)), x, d, p)
 
 
 def _observed(law: str, deaths: Floats, population: Floats) -> Floats:

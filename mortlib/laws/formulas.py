@@ -35,17 +35,18 @@ class Law:
 def logistic(u: Floats, level: float, slope: float, constant: float = 0) -> list[Floats]:
     rising = expit(level + slope * u)
     steepness = rising - rising * rising
-    return [constant + rising, steepness, steepness * u, np.ones(u.size)]
+    return [constant + rising, steepness, steepness * u, u**0]
 
 
 def _exponential(u: Floats, level: float, slope: float, bend: float = 0) -> list[Floats]:
     m = np.exp(level + (slope + bend * u) * u)
-    return [m, m, m * u, m * u * u]
+    by_slope = m * u
+    return [m, m, by_slope, by_slope * u]
 
 
 def _makeham(u: Floats, level: float, slope: float, bend: float) -> list[Floats]:
     """Gompertz's law if `bend` is 0. As `growth` falls through 0 it straightens and then bends down, with no break."""
-    growth, scale = slope + bend, np.exp(level)
+    growth, scale = np.float64(slope + bend), np.exp(level)
     rise = np.expm1(growth * u) * (scale / growth)
     m, by_growth = scale + slope * rise, (u * (scale + growth * rise) - rise) * (slope / growth)
     return [m, m, rise + by_growth, by_growth]

@@ -39,7 +39,7 @@ class _Point(NamedTuple):
     information: Floats  # J'WJ
 
 
-def solve(law: Law, ages: Floats, y: Floats, population: Floats, weights: Floats, variance: Variance) -> Floats:
+def solve(law: Law, ages: Floats, y: Floats, population: Floats, weights: Floats, variance: Variance) -> list:
     """The manual's parameters. Each iteration divides `weights` by the `variance`, if any, of the fitted values."""
     middle = (ages[0] + ages[-1]) / 2
     u = ages - middle
@@ -51,8 +51,11 @@ def solve(law: Law, ages: Floats, y: Floats, population: Floats, weights: Floats
         if best is None and (best := spare):
             warn("Rates at these ages reach 1, where m (1 - m) is no variance. The weights divide by Poisson's m.")
         # Far enough out, the manual's parameters overflow.
-        if best and abs(law.formula(ages, *(found := law.named(middle, *best.theta))) - best.fitted).max() <= 1e-6:
-            return np.array(found)
+        if (
+            best
+            and abs(law.formula(ages, *(found := law.named(middle, *best.theta.tolist()))) - best.fitted).max() <= 1e-6
+        ):
+            return [*map(float, found)]
     simpler = ", or choose a law with two parameters" if law.size > 2 else ""
     raise FitError(
         f"The {law.title} law did not converge: the best curve for these rates has an infinite parameter, or a rate "
@@ -64,7 +67,7 @@ def gauss_newton(law: Law, u: Floats, y: Floats, weights: Floats, variance: Vari
     """Step by (J'WJ)⁻¹ J'W (y - fitted), with new weights W each time, until the curve is still. None if it is not."""
 
     def at(theta: Floats) -> _Point:
-        fitted, *jacobian = law.curve(u, *theta)
+        fitted, *jacobian = law.curve(u, *theta.tolist())
         # The Jacobian's rows, the residuals and the fitted values: one product gives every sum that is needed.
         rows = np.array([*jacobian[: law.size], y - fitted, fitted])
         sums = (rows * (weights / variance(fitted) if variance else weights)).dot(rows.T)
@@ -76,7 +79,7 @@ def gauss_newton(law: Law, u: Floats, y: Floats, weights: Floats, variance: Vari
         _, step, singular = dposv(here.information, here.descent)
         gain = step.dot(here.descent)
         if not singular and gain <= _TOLERANCE**2 * here.size:
-            return here._replace(theta=here.theta + step)
+            return _Point(here.theta + step, *here[1:])
         # Halve the step until it neither raises the loss nor lands far up the other side of the valley. Near the
         # optimum the loss is level to rounding error, and only its slope can judge a step.
         for _ in range(0 if singular else _HALVINGS):
@@ -98,7 +101,7 @@ def _deviance(y: Floats, fitted: Floats, variance: Variance) -> Floats:
 def _start(law: Law, u: Floats, y: Floats, population: Floats) -> Floats:
     """A straight line through the logarithms or logits, weighted by deaths. If it reaches 1, a gentle slope."""
     theta, usable = np.zeros(law.size), binomial(y) > 0
-    line = np.array([np.ones(u.size), u]).compress(usable, axis=1)
+    line = np.array([u**0, u]).compress(usable, axis=1)
     weighted = line * (y * population)[usable]
     straighten = logit if law.curve is logistic else np.log
     _, theta[:2], singular = dposv(weighted.dot(line.T), weighted.dot(straighten(y[usable])))

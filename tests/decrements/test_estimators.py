@@ -246,3 +246,10 @@ def test_members_who_are_still_in_are_never_left_out():
 def test_nullable_columns_and_blank_causes():
     records = FIVE.fillna({"cause": " "}).convert_dtypes()
     assert ml.decrement_probabilities(records)["q"].tolist() == pytest.approx([1 / 2, 1 / 6])
+
+
+@pytest.mark.parametrize(("index", "words"), [([7, 8], "records: .*row 8"), ([7, 7], "by position from 0: .*row 1")])
+def test_a_bad_record_is_named_by_its_label_unless_labels_repeat(index, words):
+    records = pd.DataFrame({"entry_age": 60, "exit_age": [61, 59], "cause": "death"}, index)
+    with pytest.raises(ml.DataError, match=f"(?s){words}"):
+        ml.decrement_probabilities(records)

@@ -13,6 +13,7 @@ import mortlib as ml
 from mortlib.compendium import czechia, places
 from mortlib.compendium.published import read_paper
 from mortlib.deras.method import deras_life_table
+from mortlib.deras.paths import read_list
 
 ONE = "t d true 65 90 110 2010 2010 complete Data/males.csv out.csv"
 MANY = "--input Data/males.csv --output-dir out"
@@ -213,3 +214,9 @@ def test_a_console_that_lacks_a_letter_of_the_name(folder):
     ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run([*command, *ONE.replace("out", "č").split()], env=ascii_only, capture_output=True, check=True)
     assert done.stdout.strip() == rb"wrote \u010d.csv"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+def test_a_list_keeps_spaces_and_commas_and_drops_quotes(tmp_path, encoding):
+    (tmp_path / "a.flist").write_bytes('"C:\\a b\\x.csv"\r\n\r\n ž,c.csv \r\n"d.csv\r\ne;f.csv'.encode(encoding))
+    assert read_list(tmp_path / "a.flist") == ["C:\\a b\\x.csv", "ž,c.csv", "d.csv", "e;f.csv"]

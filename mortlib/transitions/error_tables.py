@@ -36,9 +36,12 @@ def decrement_changes(tables: Mapping[Fraction, pd.DataFrame]) -> pd.DataFrame:
 
 def halving_ratios(table: pd.DataFrame, column: str) -> pd.DataFrame:
     """What each halving divides a column of one of these tables by: step reached × part of the table."""
-    values = table[column].astype(float).set_axis(table.index.str.split(expand=True))
-    ratios = values.groupby(level=0).shift() / values
-    return ratios.dropna().unstack(0, sort=False).rename_axis("h")
+    ratios: dict[str, dict[str, float]] = {}
+    for (above, before), (row, after) in zip(table[column].items(), table[column][1:].items(), strict=False):
+        part, step = str(row).split()
+        if str(above).startswith(part):
+            ratios.setdefault(part, {})[step] = float(before / after)
+    return pd.DataFrame(ratios).rename_axis("h")
 
 
 def _functions(table: pd.DataFrame) -> dict[str, Any]:

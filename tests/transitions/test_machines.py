@@ -59,6 +59,12 @@ def test_halving_ratios_stay_within_a_part():
     assert halving_ratios(table, "absolute").to_dict() == {"A": {"1/2": 4}, "B": {"1/2": 3}}
 
 
+def test_halving_ratios_keep_their_labels_whatever_their_order_as_text():
+    table = pd.DataFrame({"absolute": [64, 32, 8, 1] * 2}, [f"{p} 1/{n}" for p in "pd" for n in (4, 8, 16, 32)])
+    ratios = halving_ratios(table, "absolute")
+    assert list(ratios) == ["p", "d"] and list(ratios["d"].items()) == [("1/8", 2), ("1/16", 4), ("1/32", 8)]
+
+
 def exactly(number):
     return Fraction(number.units, Hexadecimal.from_decimal(Decimal(1)).units)
 

@@ -4,7 +4,6 @@ Each returns the estimates and their variances, as an array of 2 × cause × age
 """
 
 import numpy as np
-import pandas as pd
 
 from mortlib.decrements.lives import NO_DECREMENT, Lives
 
@@ -84,5 +83,7 @@ def _tally(lives: Lives, place: np.ndarray) -> tuple[np.ndarray, ...]:
 
 
 def _sum_before(values: np.ndarray, group: np.ndarray) -> np.ndarray:
-    """For each value, the sum of those before it in its `group`."""
-    return pd.Series(values).groupby(group).cumsum().to_numpy() - values
+    """For each value, the sum of those before it in its run of equal `group`."""
+    running = np.cumsum(values) - values
+    starts = np.diff(group, prepend=-1) != 0
+    return running - running[starts][np.cumsum(starts) - 1]

@@ -29,7 +29,7 @@ _STYLE: dict[Any, Any] = {
     "font.size": 10.5,
     "legend.frameon": False,
     "lines.color": GREY,  # of a line of reference; the data's take the palette
-    "lines.linewidth": 1.5,
+    "lines.linewidth": 1.7,
     "lines.markersize": 5,
     "markers.fillstyle": "none",
 }

@@ -1,6 +1,7 @@
 """The probability of each state at each age, to a chosen step or a chosen accuracy."""
 
 from collections.abc import Hashable
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,8 @@ def state_probabilities(
         raise DataError(f"start is {start!r}, which is not a state. Choose from {states}.") from None
     step = options.between("step", step, 0, np.inf, "1/8")
     options.one_of("scheme", scheme, *SCHEMES)
-    acceleration = options.whole("acceleration", acceleration, 0, 2)
+    if not (isinstance(acceleration, Integral) and acceleration in (0, 1, 2)):
+        raise DataError(f"acceleration is {acceleration!r}. Choose 0 (none), 1 (order 4) or 2 (order 6).")
     options.flags(stepwise=stepwise, relative=relative, return_error=return_error, check=check)
     if stepwise and not acceleration:
         raise DataError("stepwise=True says how to accelerate. Give acceleration=1 or 2 with it.")
@@ -87,7 +89,7 @@ def state_probabilities(
     stops = np.union1d(labels.astype(float), np.clip(model.jumps, labels[0], labels[-1]))
     with np.errstate(over="ignore"):  # The margin stops rounding in a step such as 0.1 from adding a stride.
         strides = np.ceil(np.diff(stops) / (step * 2**acceleration) * (1 - 1e-9)).clip(1)
-        run = Run(model, first, stops, strides, step, scheme, acceleration, stepwise)
+        run = Run(model, first, stops, strides, step, scheme, int(acceleration), stepwise)
         most = run.steps * (2 if tolerance or return_error else 1)
     limits.refuse_above(limits.STEPS, most, "steps", "Take a longer step, with acceleration=2 for accuracy.")
     gain = 4 ** (acceleration + 1)  # what one halving divides the error by
@@ -125,4 +127,4 @@ def _ages(ages: Any) -> NDArray[Any]:
         raise DataError("ages must be one or more numbers in a row, such as range(20, 111).")
     if (bad := ~np.isfinite(values) | (values < 0) | (values <= np.append(-1, values[:-1]))).any():
         raise DataError(f"ages has {values[bad][0]:g} out of place. Each must be finite, from 0, and above the last.")
-    return np.array(ages) if np.array(ages).dtype.kind in "iu" else values
+    return np.array(ages) if np.array(ages).dtype.kind in "iuf" else values

@@ -107,3 +107,10 @@ def test_halving_that_cannot_succeed_says_why(monkeypatch, force, cause):
     monkeypatch.setattr(limits, "STEPS", 10_000)
     with pytest.raises(ml.FitError, match=f"not met in the limit of 10,000 steps.*{cause}"):
         ml.state_probabilities(**GOOD | {"forces": {("alive", "dead"): force}}, tolerance=1e-10)
+
+
+def test_acceleration_may_be_a_truth_value():
+    forces = {("alive", "dead"): 0.1}
+    for level in 0, 1:
+        given, usual = (ml.state_probabilities(forces, "alive", [0, 1], acceleration=a) for a in (bool(level), level))
+        assert given.equals(usual)

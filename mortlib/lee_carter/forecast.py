@@ -212,7 +212,7 @@ class BootstrapForecast(Forecast):
 
     @property
     def future_kt(self) -> pd.DataFrame:
-        """Replicate × forecast year: one simulated path each."""
+        """One simulated path of k for each replicate, by forecast year."""
         return self._by_year(self._draws[-1])
 
     def __repr__(self) -> str:

@@ -10,7 +10,6 @@ from mortlib import options
 from mortlib.errors import DataError, warn
 from mortlib.lee_carter.survival import closing_age, expectancy
 from mortlib.life_tables.core import expectancies, life_table
-from mortlib.mortality import MortalityData
 
 # Data is cut short if it stops, with no open group, below this age and at a rate below this one.
 _OLD_AGE, _OLD_RATE = 95, 0.2
@@ -55,7 +54,9 @@ class Forecast:
     2005    5.5     6.1    6.7
     """
 
-    _data: MortalityData
+    _ages: np.ndarray
+    _open_age: int | None
+    _jump_off: int  # the last year of the data
     _first: np.ndarray  # the life expectancy at the first fitted age, worked out with the replicates
     #: All that a method must give: from places among the ages, and draws, the log rates as replicate × year × age.
     _project: Callable[..., np.ndarray]
@@ -149,10 +150,6 @@ class Forecast:
         table = life_table(pd.Series(q[1], age + np.arange(q.shape[1])))
         return table.assign(qx_lower=q[0], qx_upper=q[2], ex_lower=e[0], ex_upper=e[2])
 
-    @property
-    def _ages(self) -> np.ndarray:
-        return self._data.deaths.index.to_numpy()
-
     def _rates_met(self, age: int, starts: range, cohort: bool) -> Iterator[np.ndarray]:
         """The log rates met from `age` to the closing age, as replicate × starting year × age, in batches."""
         places, older = np.flatnonzero(self._ages >= age), np.arange(closing_age(self._ages) - age)
@@ -178,7 +175,7 @@ class Forecast:
 
     def _warn_if_cut_short(self) -> None:
         last = self._ages[-1]
-        if self._data.open_age is None and last < _OLD_AGE and self.rates(last).iloc[:, 0].median() < _OLD_RATE:
+        if self._open_age is None and last < _OLD_AGE and self.rates(last).iloc[:, 0].median() < _OLD_RATE:
             warn(
                 f"The data stops at age {last}, which is not an open group, and that age's rate is taken to hold for "
                 "the rest of life. This overstates life expectancies and annuities, perhaps by years. Keep the ages "
@@ -186,7 +183,7 @@ class Forecast:
             )
 
     def _by_year(self, values: np.ndarray) -> pd.DataFrame:
-        first = int(self._data.deaths.columns[-1]) + 1
+        first = self._jump_off + 1
         return by_replicate(values, pd.RangeIndex(first, first + values.shape[1], name="year"))
 
     def __repr__(self) -> str:

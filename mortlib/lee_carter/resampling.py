@@ -89,7 +89,8 @@ def bootstrap(
     a, b, k, path, first, unsettled, floored = run(draw, replicates, seed, n_jobs, progress)
     _report_failures(ages[unsettled[np.isnan(k[:, 0])]], len(k))
     tables = by_replicate(a, ages), by_replicate(b, ages), by_replicate(k, fit.kt.index)
-    return BootstrapForecast(fit.data, first, _project, [levels(a, b, k), b, path], *tables, int(floored.sum()))
+    start = ages.to_numpy(), fit.data.open_age, int(fit.kt.index[-1])
+    return BootstrapForecast(*start, first, _project, [levels(a, b, k), b, path], *tables, int(floored.sum()))
 
 
 def walk(k: np.ndarray, shocks: np.ndarray, random_drift: bool) -> np.ndarray:

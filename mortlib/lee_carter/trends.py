@@ -82,7 +82,7 @@ def forecast(
         return [np.vstack(first), trends, changes, picks]
 
     first, *draws = run(draw, replicates, seed, n_jobs, progress)
-    return Forecast(data, first, projection, draws)
+    return Forecast(ages, data.open_age, int(history.columns[-1]), first, projection, draws)
 
 
 def smoothed_history(data: MortalityData, window: int = _WINDOW, shocks: Sequence[int] | None = None) -> pd.DataFrame:

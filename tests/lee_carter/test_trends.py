@@ -275,3 +275,11 @@ def test_the_bands_hold_in_four_countries(real_file):
     assert_allclose(score["bootstrap"], [7.9, 10.1], atol=0.2)
     assert held["forecast"].between(0.85, 0.95).all()
     assert (score["forecast"] / score["bootstrap"] <= [0.8, 0.5]).all()
+
+
+def test_a_forecast_keeps_its_years_when_the_data_later_gains_one():
+    rates = pd.DataFrame(np.outer([0.3, 0.4], 0.99 ** np.arange(20)), index=[99, 100], columns=range(2000, 2020))
+    data = ml.MortalityData(rates * 1e6, rates * 0 + 1e6)
+    futures = ml.forecast(data, 2, 9), ml.bootstrap(ml.fit_lee_carter(data), 9, (1, 1), 2)
+    data.deaths[2020] = 1.0
+    assert [list(future.rates(99)) for future in futures] == [[2020, 2021]] * 2

@@ -12,13 +12,13 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from mortlib.errors import DataError
-from mortlib.files.grid import Column, Grid, check_shape, listed
+from mortlib.files.grid import Column, Grid, listed
 from mortlib.files.opening import delimited, workbooks
 from mortlib.files.opening.decoding import decode
 from mortlib.files.opening.header import Table, Where, key
 from mortlib.files.opening.source import Source, Upload, load
 
-__all__ = ["Column", "Grid", "Source", "Table", "Upload", "Where", "key", "one_sheet", "open_sheets", "check_shape"]
+__all__ = ["Column", "Grid", "Source", "Table", "Upload", "Where", "key", "one_sheet", "open_sheets"]
 
 
 def open_sheets(
